@@ -1,0 +1,188 @@
+package org.libcache;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A map from keys to values that evicts by cost, and never releases a value that someone holds.
+ *
+ * <pre>{@code
+ * Cache<Point, Tile> cache = Cache.create("com.example.tiles",
+ *     CacheAttributes.<Point, Tile>builder().costLimit(64 << 20).valueRelease(Tile::close).build());
+ *
+ * try (Lease<Tile> tile = cache.acquire(point, p -> Loaded.of(render(p), TILE_BYTES))) {
+ *   draw(tile.value());
+ * }
+ * }</pre>
+ *
+ * <p>A cache has two faces, which may be mixed. Most code uses {@link Lease leases}, and gets an
+ * exception on failure: {@link NullPointerException} or {@link IllegalArgumentException} for a bad
+ * argument, otherwise {@link CacheException}. The methods that return {@code int} mirror C's {@code
+ * cache.h}. They never throw, and give 0 or an {@link Errno}. Besides the codes that each one
+ * lists:
+ *
+ * <ul>
+ *   <li>{@code EINVAL}: a null key or {@link Out}, a negative cost, or a cache that is destroyed;
+ *   <li>{@code ENOMEM}: the heap is full;
+ *   <li>{@code EDEADLK}: the call came from one of this cache's callbacks;
+ *   <li>{@code ECANCELED}: the hash, equality or a retain callback threw. The exception is logged.
+ * </ul>
+ *
+ * <p>After those four the cache is unchanged, and the caller still owns what it passed.
+ *
+ * <p>Values are told apart by identity, never by {@code equals}. One value under several keys is
+ * counted once, at its first cost, and released once. {@code null} is a value too, but holding it
+ * pins nothing.
+ *
+ * <p>Any thread may call any method. Do not implement this interface: releases add methods to it.
+ *
+ * @param <K> the type of keys
+ * @param <V> the type of values
+ */
+public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
+
+  /**
+   * Returns a new, empty cache.
+   *
+   * @param name identifies the cache in messages; by custom in reverse-DNS form
+   */
+  static <K, V extends @Nullable Object> Cache<K, V> create(
+      String name, CacheAttributes<K, V> attributes) {
+    requireNonNull(name, "name");
+    requireNonNull(attributes, "attributes");
+    return EngineLookup.factory().create(name, attributes);
+  }
+
+  /**
+   * Stores a new, empty cache in {@code cacheOut}.
+   *
+   * @return 0; {@code EINVAL} for a null argument; {@code ENOTSUP} if libcache-core is missing
+   */
+  static <K, V extends @Nullable Object> int create(
+      String name, CacheAttributes<K, V> attributes, Out<Cache<K, V>> cacheOut) {
+    if (name == null || attributes == null || cacheOut == null) {
+      return Errno.EINVAL;
+    }
+    try {
+      cacheOut.set(create(name, attributes));
+      return 0;
+    } catch (CacheException e) {
+      System.getLogger("org.libcache").log(System.Logger.Level.ERROR, e.getMessage());
+      return e.errno();
+    } catch (OutOfMemoryError e) {
+      return Errno.ENOMEM;
+    }
+  }
+
+  /**
+   * Returns a lease on the key's value, which is loaded if it is absent.
+   *
+   * <p>Threads that ask for the same key share one load. If it fails, its caller gets the
+   * exception, and one of those that waited runs its own loader. If the key is set or removed
+   * during the load, the callers so far get the loaded value, but it is not stored.
+   *
+   * <p>The loader runs on the calling thread under no lock, and may use the cache for other keys.
+   * The cache owns the value that it returns.
+   *
+   * @throws X if the loader does
+   * @throws CacheException with {@code EINTR} if the thread is interrupted while it waits for
+   *     another's load (its interrupt status stays set), and with {@code EDEADLK} if a loader asks
+   *     for the key that it is loading
+   */
+  <X extends Exception> Lease<V> acquire(K key, Loader<? super K, V, X> loader) throws X;
+
+  /**
+   * Returns a lease on the key's value, or null if it is absent. It does not wait for a load. A
+   * try-with-resources statement accepts the null.
+   */
+  @Nullable Lease<V> acquireIfPresent(K key);
+
+  /**
+   * Maps the key to the value, in place of any earlier one. The cache owns both afterwards, and may
+   * release them at once.
+   */
+  void put(K key, V value, long cost);
+
+  /** Removes the key, and says whether it was there. Its value is released once nobody holds it. */
+  boolean invalidate(K key);
+
+  /** Removes every key. Each value is released once nobody holds it. */
+  void invalidateAll();
+
+  /**
+   * Maps the key to the value, in place of any earlier one, and retains the value. The caller must
+   * {@link #releaseValue release} it.
+   *
+   * @return 0; {@code EINVAL} if the key retain callback gave null; {@code EOVERFLOW} if the value
+   *     already has 2<sup>24</sup> retains
+   */
+  int setAndRetain(K key, @Nullable V value, long cost);
+
+  /**
+   * Retains the key's value and stores it in {@code valueOut}, or stores null on failure. The
+   * caller must {@link #releaseValue release} it.
+   *
+   * @return 0; {@code ENOENT} if the key is absent; {@code EOVERFLOW} if the value already has
+   *     2<sup>24</sup> retains
+   */
+  int getAndRetain(K key, Out<V> valueOut);
+
+  /**
+   * Gives up one retain that {@link #setAndRetain} or {@link #getAndRetain} took, on any thread. It
+   * cannot take away a lease's hold.
+   *
+   * @return 0; {@code ENOENT} if the cache does not know the value; {@code EOVERFLOW} if it has no
+   *     retain; {@code EINVAL} for a null that has none
+   */
+  int releaseValue(@Nullable V value);
+
+  /**
+   * Removes the key. Its value is released once nobody holds it.
+   *
+   * @return 0, or {@code ENOENT} if the key is absent
+   */
+  int remove(K key);
+
+  /**
+   * Removes every key. Each value is released once nobody holds it.
+   *
+   * @return 0
+   */
+  int removeAll();
+
+  /**
+   * Removes every key, and ends the cache's life unless it is in use.
+   *
+   * @return 0, or {@code EAGAIN} if a value is held or being loaded; the cache then stays usable
+   */
+  int destroy();
+
+  /**
+   * Removes every key and ends the cache's life, even if it is in use. Values that are held stay
+   * valid, and are released when their holders let go. Closing twice is harmless.
+   */
+  @Override
+  void close();
+
+  /** Returns the name that the cache was created with. */
+  String name();
+
+  /** Returns the limit on the sum of the values' costs, or 0 if there is none. */
+  long costLimit();
+
+  /** Limits the sum of the values' costs, and evicts at once to meet it. 0 means no limit. */
+  void setCostLimit(long limit);
+
+  /** Returns the limit on the number of distinct values, or 0 if there is none. */
+  long countLimit();
+
+  /** Limits the number of distinct values, and evicts at once to meet it. 0 means no limit. */
+  void setCountLimit(long limit);
+
+  /**
+   * Returns the statistics as they are now. Finding the held cost takes a look at every value, so
+   * poll this rather than call it for each request.
+   */
+  CacheStats stats();
+}

@@ -1,0 +1,224 @@
+package org.libcache;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.function.BiPredicate;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The callbacks and first limits of a cache. All are optional. Immutable, so caches may share one.
+ *
+ * <p>Callbacks run before the call that caused them returns. Hash and equality run on many threads
+ * at once. The others run one at a time, under the cache's lock, so they need no locks of their own
+ * and should be quick. A callback that calls its own cache gets {@code EDEADLK}, though it may
+ * close a lease. It may call other caches, if the calls form no cycle.
+ *
+ * <p>If hash, equality or a retain callback throws, the call fails and the cache is unchanged. What
+ * the others throw is logged to the {@link System.Logger} named {@code org.libcache}, and the call
+ * completes.
+ *
+ * @param <K> the type of keys
+ * @param <V> the type of values
+ */
+public final class CacheAttributes<K, V extends @Nullable Object> {
+  private final @Nullable ToLongFunction<? super K> keyHash;
+  private final @Nullable BiPredicate<? super K, ? super K> keyEquality;
+  private final @Nullable Function<? super K, ? extends @Nullable K> keyRetain;
+  private final @Nullable Release<? super K> keyRelease;
+  private final @Nullable Consumer<? super V> valueRetain;
+  private final @Nullable Release<? super V> valueRelease;
+  private final @Nullable Consumer<? super V> makePurgeable;
+  private final @Nullable Predicate<? super V> makeNonpurgeable;
+  private final long costLimit;
+  private final long countLimit;
+
+  private CacheAttributes(Builder<K, V> builder) {
+    keyHash = builder.keyHash;
+    keyEquality = builder.keyEquality;
+    keyRetain = builder.keyRetain;
+    keyRelease = builder.keyRelease;
+    valueRetain = builder.valueRetain;
+    valueRelease = builder.valueRelease;
+    makePurgeable = builder.makePurgeable;
+    makeNonpurgeable = builder.makeNonpurgeable;
+    costLimit = builder.costLimit;
+    countLimit = builder.countLimit;
+  }
+
+  /** Returns a builder with no callbacks and no limits. */
+  public static <K, V extends @Nullable Object> Builder<K, V> builder() {
+    return new Builder<>();
+  }
+
+  /** Returns the hash callback, if there is one. */
+  public @Nullable ToLongFunction<? super K> keyHash() {
+    return keyHash;
+  }
+
+  /** Returns the equality callback, if there is one. */
+  public @Nullable BiPredicate<? super K, ? super K> keyEquality() {
+    return keyEquality;
+  }
+
+  /** Returns the key retain callback, if there is one. */
+  public @Nullable Function<? super K, ? extends @Nullable K> keyRetain() {
+    return keyRetain;
+  }
+
+  /** Returns the key release callback, if there is one. */
+  public @Nullable Release<? super K> keyRelease() {
+    return keyRelease;
+  }
+
+  /** Returns the value retain callback, if there is one. */
+  public @Nullable Consumer<? super V> valueRetain() {
+    return valueRetain;
+  }
+
+  /** Returns the value release callback, if there is one. */
+  public @Nullable Release<? super V> valueRelease() {
+    return valueRelease;
+  }
+
+  /** Returns the make-purgeable callback, if there is one. */
+  public @Nullable Consumer<? super V> makePurgeable() {
+    return makePurgeable;
+  }
+
+  /** Returns the make-nonpurgeable callback, if there is one. */
+  public @Nullable Predicate<? super V> makeNonpurgeable() {
+    return makeNonpurgeable;
+  }
+
+  /** Returns the cost limit that a cache starts with, or 0 for none. */
+  public long costLimit() {
+    return costLimit;
+  }
+
+  /** Returns the count limit that a cache starts with, or 0 for none. */
+  public long countLimit() {
+    return countLimit;
+  }
+
+  /**
+   * Disposes of a key or a value. It may throw, so that a {@code close} method can serve as one.
+   *
+   * @param <T> the type of what it disposes of
+   */
+  @FunctionalInterface
+  public interface Release<T extends @Nullable Object> {
+    /** Disposes of something that the cache no longer refers to. */
+    void release(T keyOrValue) throws Exception;
+  }
+
+  /**
+   * Collects attributes.
+   *
+   * @param <K> the type of keys
+   * @param <V> the type of values
+   */
+  public static final class Builder<K, V extends @Nullable Object> {
+    private @Nullable ToLongFunction<? super K> keyHash;
+    private @Nullable BiPredicate<? super K, ? super K> keyEquality;
+    private @Nullable Function<? super K, ? extends @Nullable K> keyRetain;
+    private @Nullable Release<? super K> keyRelease;
+    private @Nullable Consumer<? super V> valueRetain;
+    private @Nullable Release<? super V> valueRelease;
+    private @Nullable Consumer<? super V> makePurgeable;
+    private @Nullable Predicate<? super V> makeNonpurgeable;
+    private long costLimit;
+    private long countLimit;
+
+    private Builder() {}
+
+    /** Hashes a key, in place of {@code hashCode}. Equal keys must hash alike. */
+    public Builder<K, V> keyHash(ToLongFunction<? super K> callback) {
+      keyHash = requireNonNull(callback, "keyHash");
+      return this;
+    }
+
+    /**
+     * Compares two keys, in place of {@code equals}. It never sees a key whose release has begun,
+     * or whose value's release has.
+     */
+    public Builder<K, V> keyEquality(BiPredicate<? super K, ? super K> callback) {
+      keyEquality = requireNonNull(callback, "keyEquality");
+      return this;
+    }
+
+    /**
+     * Returns the key to store when one is set: the same one or an equal copy. Null makes the call
+     * fail with {@code EINVAL}.
+     */
+    public Builder<K, V> keyRetain(Function<? super K, ? extends @Nullable K> callback) {
+      keyRetain = requireNonNull(callback, "keyRetain");
+      return this;
+    }
+
+    /**
+     * Disposes of a stored key when it is removed, replaced or evicted: once for each time that it
+     * was set.
+     */
+    public Builder<K, V> keyRelease(Release<? super K> callback) {
+      keyRelease = requireNonNull(callback, "keyRelease");
+      return this;
+    }
+
+    /** Learns of a value that is new to the cache, however many keys it then gets. */
+    public Builder<K, V> valueRetain(Consumer<? super V> callback) {
+      valueRetain = requireNonNull(callback, "valueRetain");
+      return this;
+    }
+
+    /** Disposes of a value, once it has no key and nobody holds it. */
+    public Builder<K, V> valueRelease(Release<? super V> callback) {
+      valueRelease = requireNonNull(callback, "valueRelease");
+      return this;
+    }
+
+    /**
+     * Learns that nobody holds a value which stays in the cache, so its contents may be discarded.
+     */
+    public Builder<K, V> makePurgeable(Consumer<? super V> callback) {
+      makePurgeable = requireNonNull(callback, "makePurgeable");
+      return this;
+    }
+
+    /**
+     * Takes a purgeable value back for a lookup, and says whether it is intact. If it is not, or
+     * this throws, the value is evicted and the lookup misses.
+     */
+    public Builder<K, V> makeNonpurgeable(Predicate<? super V> callback) {
+      makeNonpurgeable = requireNonNull(callback, "makeNonpurgeable");
+      return this;
+    }
+
+    /** Limits the sum of the values' costs, held ones included. 0 means no limit. */
+    public Builder<K, V> costLimit(long limit) {
+      costLimit = checked("cost", limit);
+      return this;
+    }
+
+    /** Limits the number of distinct values, held ones included. 0 means no limit. */
+    public Builder<K, V> countLimit(long limit) {
+      countLimit = checked("count", limit);
+      return this;
+    }
+
+    /** Returns the attributes as they are now. */
+    public CacheAttributes<K, V> build() {
+      return new CacheAttributes<>(this);
+    }
+
+    private static long checked(String kind, long limit) {
+      if (limit < 0) {
+        throw new IllegalArgumentException(kind + " limit is negative: " + limit);
+      }
+      return limit;
+    }
+  }
+}

@@ -1,0 +1,16 @@
+package org.libcache;
+
+/** Why a cache dropped a value unasked. Releases may add causes. */
+public enum EvictionCause {
+  /** The values together cost more than the cost limit. */
+  COST_LIMIT,
+
+  /** There were more values than the count limit. */
+  COUNT_LIMIT,
+
+  /** The value alone cost more than the cost limit. */
+  OVERSIZED,
+
+  /** The make-nonpurgeable callback found the value gone. */
+  PURGED
+}

@@ -1,0 +1,5 @@
+/** How the API finds the engine. Internal: it may change in any release. */
+@NullMarked
+package org.libcache.spi;
+
+import org.jspecify.annotations.NullMarked;
