@@ -14,6 +14,7 @@
 
   <modules>
     <module>api</module>
+    <module>impl/core</module>
   </modules>
 
   <properties>

@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A cache has two faces, which may be mixed. Most code uses {@link Lease leases}, and gets an
  * exception on failure: {@link NullPointerException} or {@link IllegalArgumentException} for a bad
- * argument, otherwise {@link CacheException}. The methods that return {@code int} mirror C's {@code
- * cache.h}. They never throw, and give 0 or an {@link Errno}. Besides the codes that each one
- * lists:
+ * argument, {@link OutOfMemoryError}, or else {@link CacheException}. The methods that return
+ * {@code int} mirror C's {@code cache.h}. They never throw, and give 0 or an {@link Errno}. Besides
+ * the codes that each one lists:
  *
  * <ul>
  *   <li>{@code EINVAL}: a null key or {@link Out}, a negative cost, or a cache that is destroyed;
@@ -88,7 +88,7 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
    * @throws X if the loader does
    * @throws CacheException with {@code EINTR} if the thread is interrupted while it waits for
    *     another's load (its interrupt status stays set), and with {@code EDEADLK} if a loader asks
-   *     for the key that it is loading
+   *     for a key whose load is waiting for it, such as its own
    */
   <X extends Exception> Lease<V> acquire(K key, Loader<? super K, V, X> loader) throws X;
 

@@ -1,0 +1,12 @@
+/** The engine behind {@link org.libcache.Cache}. It has no API of its own. */
+@SuppressWarnings("module") // The shim is compiled later.
+module org.libcache.core {
+  requires transitive org.libcache;
+  requires com.github.benmanes.caffeine;
+
+  exports org.libcache.core to
+      org.libcache.shim;
+
+  provides org.libcache.spi.CacheFactory with
+      org.libcache.core.JavaCacheFactory;
+}

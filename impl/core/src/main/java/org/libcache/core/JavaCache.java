@@ -1,0 +1,330 @@
+package org.libcache.core;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
+import org.libcache.Cache;
+import org.libcache.CacheAttributes;
+import org.libcache.CacheException;
+import org.libcache.CacheStats;
+import org.libcache.Errno;
+import org.libcache.Lease;
+import org.libcache.Loaded;
+import org.libcache.Loader;
+import org.libcache.Out;
+
+/** The Java face of an {@link Engine}. */
+final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
+  /** One thread's dealings with one cache. It must not refer to the cache between calls. */
+  private static final class Caller<K, V extends @Nullable Object> {
+    /** Whether a call is in progress, so that any other can only come from a callback. */
+    boolean inside;
+
+    /** Leases that callbacks closed. */
+    @Nullable ArrayDeque<ValueRecord<K, V>> closedLeases;
+  }
+
+  @SuppressWarnings("ThreadLocalUsage") // A callback may call any cache but its own.
+  private final ThreadLocal<Caller<K, V>> callers = ThreadLocal.withInitial(Caller::new);
+
+  private final String name;
+  private final JavaCallbacks<K, V> callbacks;
+  final Engine<K, V> engine;
+
+  JavaCache(String name, CacheAttributes<K, V> attributes) {
+    this.name = name;
+    callbacks = new JavaCallbacks<>(name, attributes);
+    engine = new Engine<>(callbacks, null);
+    engine.setCostLimit(attributes.costLimit());
+    engine.setCountLimit(attributes.countLimit());
+  }
+
+  @Override
+  public <X extends Exception> Lease<V> acquire(K key, Loader<? super K, V, X> loader) throws X {
+    requireNonNull(key, "key");
+    requireNonNull(loader, "loader");
+    Caller<K, V> caller = enter();
+    try {
+      int hash = callbacks.hash(key);
+      ValueRecord<K, V> record = engine.get(key, hash, Hold.LEASE);
+      return lease(record != null ? record : engine.load(key, hash, k -> load(caller, loader, k)));
+    } finally {
+      leave(caller);
+    }
+  }
+
+  /** A loader is no callback: it may use the cache. */
+  private <X extends Exception> Loaded<V> load(
+      Caller<K, V> caller, Loader<? super K, V, X> loader, K key) throws X {
+    leave(caller);
+    try {
+      return loader.load(key);
+    } finally {
+      caller.inside = true;
+    }
+  }
+
+  @Override
+  public @Nullable Lease<V> acquireIfPresent(K key) {
+    requireNonNull(key, "key");
+    Caller<K, V> caller = enter();
+    try {
+      ValueRecord<K, V> record = engine.get(key, callbacks.hash(key), Hold.LEASE);
+      return record == null ? null : lease(record);
+    } finally {
+      leave(caller);
+    }
+  }
+
+  @Override
+  public void put(K key, V value, long cost) {
+    set(requireNonNull(key, "key"), value, notNegative("cost", cost), null);
+  }
+
+  private void set(K key, V value, long cost, @Nullable Hold hold) {
+    Caller<K, V> caller = enter();
+    try {
+      engine.set(key, callbacks.hash(key), value, cost, hold);
+    } finally {
+      leave(caller);
+    }
+  }
+
+  @Override
+  public boolean invalidate(K key) {
+    requireNonNull(key, "key");
+    Caller<K, V> caller = enter();
+    try {
+      return engine.remove(key, callbacks.hash(key));
+    } finally {
+      leave(caller);
+    }
+  }
+
+  @Override
+  public void invalidateAll() {
+    run(engine::removeAll);
+  }
+
+  @Override
+  @SuppressWarnings("NullAway") // The mirror of C takes null whatever V is.
+  public int setAndRetain(K key, @Nullable V value, long cost) {
+    if (key == null || cost < 0) {
+      return Errno.EINVAL;
+    }
+    try {
+      set(key, value, cost, Hold.RETAIN);
+      return 0;
+    } catch (CacheException | OutOfMemoryError e) {
+      return codeOf(e);
+    }
+  }
+
+  @Override
+  public int getAndRetain(K key, Out<V> valueOut) {
+    if (valueOut == null) {
+      return Errno.EINVAL;
+    }
+    valueOut.set(null);
+    if (key == null) {
+      return Errno.EINVAL;
+    }
+    try {
+      Caller<K, V> caller = enter();
+      try {
+        ValueRecord<K, V> record = engine.get(key, callbacks.hash(key), Hold.RETAIN);
+        if (record == null) {
+          return Errno.ENOENT;
+        }
+        valueOut.set(record.value);
+        return 0;
+      } finally {
+        leave(caller);
+      }
+    } catch (CacheException | OutOfMemoryError e) {
+      return codeOf(e);
+    }
+  }
+
+  @Override
+  @SuppressWarnings("NullAway") // The mirror of C takes null whatever V is.
+  public int releaseValue(@Nullable V value) {
+    try {
+      Caller<K, V> caller = enter();
+      try {
+        return engine.release(value);
+      } finally {
+        leave(caller);
+      }
+    } catch (CacheException | OutOfMemoryError e) {
+      return codeOf(e);
+    }
+  }
+
+  @Override
+  public int remove(K key) {
+    if (key == null) {
+      return Errno.EINVAL;
+    }
+    try {
+      return invalidate(key) ? 0 : Errno.ENOENT;
+    } catch (CacheException | OutOfMemoryError e) {
+      return codeOf(e);
+    }
+  }
+
+  @Override
+  public int removeAll() {
+    try {
+      invalidateAll();
+      return 0;
+    } catch (CacheException | OutOfMemoryError e) {
+      return codeOf(e);
+    }
+  }
+
+  @Override
+  public int destroy() {
+    try {
+      Caller<K, V> caller = enter();
+      try {
+        // Callbacks may close leases on other values, which then no longer stand in the way.
+        return engine.destroy() || (endClosedLeases(caller) && engine.destroy()) ? 0 : Errno.EAGAIN;
+      } finally {
+        leave(caller);
+      }
+    } catch (CacheException | OutOfMemoryError e) {
+      return codeOf(e);
+    }
+  }
+
+  @Override
+  public void close() {
+    run(engine::close);
+  }
+
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public long costLimit() {
+    return engine.costLimit();
+  }
+
+  @Override
+  public void setCostLimit(long limit) {
+    run(() -> engine.setCostLimit(notNegative("cost limit", limit)));
+  }
+
+  @Override
+  public long countLimit() {
+    return engine.countLimit();
+  }
+
+  @Override
+  public void setCountLimit(long limit) {
+    run(() -> engine.setCountLimit(notNegative("count limit", limit)));
+  }
+
+  @Override
+  public CacheStats stats() {
+    Caller<K, V> caller = enter();
+    try {
+      return engine.stats();
+    } finally {
+      leave(caller);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "Cache " + name;
+  }
+
+  private void run(Runnable call) {
+    Caller<K, V> caller = enter();
+    try {
+      call.run();
+    } finally {
+      leave(caller);
+    }
+  }
+
+  private Caller<K, V> enter() {
+    Caller<K, V> caller = callers.get();
+    if (caller.inside) {
+      throw new CacheException(
+          Errno.EDEADLK, "cache " + name + " was called from its own callback");
+    }
+    caller.inside = true;
+    return caller;
+  }
+
+  private void leave(Caller<K, V> caller) {
+    try {
+      endClosedLeases(caller);
+    } finally {
+      caller.inside = false;
+    }
+  }
+
+  /** Says whether there were any. */
+  private boolean endClosedLeases(Caller<K, V> caller) {
+    var closed = caller.closedLeases;
+    if (closed == null) {
+      return false;
+    }
+    for (var record = closed.poll(); record != null; record = closed.poll()) {
+      engine.endLease(record);
+    }
+    caller.closedLeases = null;
+    return true;
+  }
+
+  private Lease<V> lease(ValueRecord<K, V> record) {
+    try {
+      return new RecordLease<>(this, record);
+    } catch (OutOfMemoryError e) {
+      engine.endLease(record);
+      throw e;
+    }
+  }
+
+  /** Drops a lease that needs the lock: at once, or if this is a callback, when its call ends. */
+  void endLease(ValueRecord<K, V> record) {
+    Caller<K, V> caller = callers.get();
+    if (caller.inside) {
+      if (caller.closedLeases == null) {
+        caller.closedLeases = new ArrayDeque<>();
+      }
+      caller.closedLeases.add(record);
+      return;
+    }
+    caller.inside = true;
+    try {
+      engine.endLease(record);
+    } finally {
+      leave(caller);
+    }
+  }
+
+  private static int codeOf(Throwable failure) {
+    if (!(failure instanceof CacheException e)) {
+      return Errno.ENOMEM;
+    }
+    if (e.errno() == Errno.ECANCELED) {
+      Log.warn(String.valueOf(e.getMessage()), e.getCause());
+    }
+    return e.errno();
+  }
+
+  private static long notNegative(String what, long number) {
+    if (number < 0) {
+      throw new IllegalArgumentException(what + " is negative: " + number);
+    }
+    return number;
+  }
+}

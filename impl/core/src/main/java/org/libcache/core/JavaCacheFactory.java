@@ -1,0 +1,18 @@
+package org.libcache.core;
+
+import org.jspecify.annotations.Nullable;
+import org.libcache.Cache;
+import org.libcache.CacheAttributes;
+import org.libcache.spi.CacheFactory;
+
+/** The service by which {@link Cache#create} reaches the engine. */
+public final class JavaCacheFactory implements CacheFactory {
+  /** For {@link java.util.ServiceLoader}. */
+  public JavaCacheFactory() {}
+
+  @Override
+  public <K, V extends @Nullable Object> Cache<K, V> create(
+      String name, CacheAttributes<K, V> attributes) {
+    return new JavaCache<>(name, attributes);
+  }
+}

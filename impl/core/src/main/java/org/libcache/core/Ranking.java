@@ -1,0 +1,66 @@
+package org.libcache.core;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.Policy;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Caffeine, used for its policy alone. What it would evict, it hands to the {@link Evictor}, during
+ * any call and on the calling thread.
+ */
+final class Ranking<K, V extends @Nullable Object> {
+  private final Cache<ValueRecord<K, V>, Integer> weights;
+  private final Policy.Eviction<ValueRecord<K, V>, Integer> eviction;
+
+  Ranking(long maximum, Consumer<ValueRecord<K, V>> onRejected) {
+    weights =
+        Caffeine.newBuilder()
+            .executor(Runnable::run)
+            .initialCapacity(16) // Without one, it ignores hits until it is half full.
+            .maximumWeight(maximum)
+            .<ValueRecord<K, V>, Integer>weigher((record, weight) -> weight)
+            .<ValueRecord<K, V>, Integer>evictionListener(
+                (record, weight, cause) -> {
+                  if (record != null) {
+                    onRejected.accept(record);
+                  }
+                })
+            .build();
+    eviction = weights.policy().eviction().orElseThrow();
+  }
+
+  void setMaximum(long maximum) {
+    eviction.setMaximum(maximum);
+  }
+
+  void add(ValueRecord<K, V> record, int weight) {
+    weights.put(record, weight);
+  }
+
+  @SuppressWarnings("CheckReturnValue") // The lookups are made for Caffeine to count.
+  void hit(ValueRecord<K, V> record, int times) {
+    for (int i = 0; i < times; i++) {
+      weights.getIfPresent(record);
+    }
+  }
+
+  void remove(ValueRecord<K, V> record) {
+    weights.invalidate(record);
+  }
+
+  @Nullable ValueRecord<K, V> coldest() {
+    return eviction.coldest(entries -> entries.findFirst().map(Map.Entry::getKey)).orElse(null);
+  }
+
+  /** Visits the records from coldest to warmest. */
+  void forEach(Consumer<ValueRecord<K, V>> visitor) {
+    eviction.coldest(
+        entries -> {
+          entries.forEachOrdered(entry -> visitor.accept(entry.getKey()));
+          return entries;
+        });
+  }
+}
