@@ -10,11 +10,11 @@ public interface Borrower<K, V extends @Nullable Object> {
   int NO_SLOT = -1;
 
   /**
-   * Takes an entry, and some of its retains.
+   * Takes an entry, and one of its retains.
    *
    * @return its slot, which is less than the most entries ever lent at once; or {@link #NO_SLOT}
    */
-  int lend(K key, int hash, V value, int retains);
+  int lend(K key, int hash, V value);
 
   /**
    * Closes a slot, and waits until no thread is comparing its key.

@@ -68,7 +68,7 @@ final class Contents<K, V extends @Nullable Object> {
     Entry<K, V> existing = entryOf(key, hash);
     Entry<K, V> entry = existing != null ? existing : new Entry<>(key, hash);
     ValueRecord<K, V> known = recordOf(value);
-    ValueRecord<K, V> record = prepare(known, value, cost, hash, hold);
+    ValueRecord<K, V> record = prepare(known, value, cost, hold);
     K retained = callbacks.retainKey(key);
     if (retained == null) {
       throw new CacheException(Errno.EINVAL, "the key retain callback gave null");
@@ -99,7 +99,7 @@ final class Contents<K, V extends @Nullable Object> {
   /** Takes in a value under no key, and returns its record with one more lease. */
   ValueRecord<K, V> adopt(V value, long cost) {
     ValueRecord<K, V> known = recordOf(value);
-    ValueRecord<K, V> record = prepare(known, value, cost, 0, Hold.LEASE);
+    ValueRecord<K, V> record = prepare(known, value, cost, Hold.LEASE);
     enter(record, known == null, Hold.LEASE);
     settle(record);
     return record;
@@ -199,9 +199,9 @@ final class Contents<K, V extends @Nullable Object> {
 
   /** Returns a closed record for a value, with room for the hold. Changes nothing. */
   private ValueRecord<K, V> prepare(
-      @Nullable ValueRecord<K, V> known, V value, long cost, int keyHash, @Nullable Hold hold) {
+      @Nullable ValueRecord<K, V> known, V value, long cost, @Nullable Hold hold) {
     if (known == null) {
-      return new ValueRecord<>(value, valueHash(value), cost, keyHash);
+      return new ValueRecord<>(value, valueHash(value), cost);
     }
     closeForHold(known, hold);
     return known;
@@ -228,7 +228,7 @@ final class Contents<K, V extends @Nullable Object> {
     record.addKey(entry);
     callbacks.releaseKey(oldKey);
     if (!old.equals(record)) {
-      afterLosingKey(old);
+      afterLosingKey(old, entry.hash);
     }
   }
 
@@ -237,12 +237,15 @@ final class Contents<K, V extends @Nullable Object> {
     close(record);
     record.removeKey(entry);
     keys.remove(entry);
-    afterLosingKey(record);
+    afterLosingKey(record, entry.hash);
     callbacks.releaseKey(entry.key);
   }
 
-  private void afterLosingKey(ValueRecord<K, V> record) {
-    if (record.hasKey()) {
+  private void afterLosingKey(ValueRecord<K, V> record, int hash) {
+    if (record.firstKey != null) {
+      if (record.keyHash == hash) {
+        evictor.rehash(record, record.firstKey.hash);
+      }
       reopen(record);
     } else if (record.isPinned()) {
       evictor.remove(record);

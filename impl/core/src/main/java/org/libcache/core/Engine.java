@@ -3,7 +3,9 @@ package org.libcache.core;
 import static java.util.Objects.requireNonNull;
 
 import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
@@ -77,7 +79,7 @@ public final class Engine<K, V extends @Nullable Object> {
       if (record == null || !record.beginComparison(hold)) {
         return lookUpLocked(key, hash, hold);
       }
-      boolean current = entry.record == record;
+      boolean current = record.equals(entry.record);
       boolean equal = false;
       try {
         equal = current && callbacks.equal(entry.key, key);
@@ -96,7 +98,7 @@ public final class Engine<K, V extends @Nullable Object> {
   }
 
   private @Nullable ValueRecord<K, V> lookUpLocked(K key, int hash, Hold hold) {
-    lock.lock();
+    lock();
     try {
       checkAlive();
       return contents.get(key, hash, hold);
@@ -108,7 +110,7 @@ public final class Engine<K, V extends @Nullable Object> {
   /** Follows a miss: returns the key's record with one more lease, loading it if nobody else is. */
   <X extends Exception> ValueRecord<K, V> load(K key, int hash, Loader<K, V, X> loader) throws X {
     Loads.Load<K, V> load;
-    lock.lock();
+    lock();
     try {
       while (true) {
         checkAlive();
@@ -138,7 +140,7 @@ public final class Engine<K, V extends @Nullable Object> {
       try {
         loaded = requireNonNull(loader.load(key), "the loader returned null, not a Loaded");
       } finally {
-        lock.lock();
+        lock();
       }
       return loads.deliver(load, loaded);
     } finally {
@@ -153,7 +155,7 @@ public final class Engine<K, V extends @Nullable Object> {
   }
 
   void set(K key, int hash, V value, long cost, @Nullable Hold hold) {
-    lock.lock();
+    lock();
     try {
       checkAlive();
       loads.overtake(key, hash);
@@ -169,7 +171,7 @@ public final class Engine<K, V extends @Nullable Object> {
     if (record != null && record.tryDrop(Hold.RETAIN)) {
       return 0;
     }
-    lock.lock();
+    lock();
     try {
       boolean over = destroyed && contents.recordOf(value) == null;
       return over ? Errno.EINVAL : contents.release(value);
@@ -180,7 +182,7 @@ public final class Engine<K, V extends @Nullable Object> {
 
   /** Drops a lease, where {@link ValueRecord#tryDrop} could not. */
   void endLease(ValueRecord<K, V> record) {
-    lock.lock();
+    lock();
     try {
       contents.drop(record, Hold.LEASE);
     } finally {
@@ -190,7 +192,7 @@ public final class Engine<K, V extends @Nullable Object> {
 
   /** Removes the key, and says whether it was there. */
   public boolean remove(K key, int hash) {
-    lock.lock();
+    lock();
     try {
       checkAlive();
       loads.overtake(key, hash);
@@ -200,9 +202,9 @@ public final class Engine<K, V extends @Nullable Object> {
     }
   }
 
-  /** Removes every key. */
-  public void removeAll() {
-    clear(Ending.NEVER);
+  /** Removes every key, and says whether the cache is then unused. */
+  public boolean removeAll() {
+    return clear(Ending.NEVER);
   }
 
   /** Removes every key, and ends the cache's life unless it is in use. Says whether it did. */
@@ -222,7 +224,7 @@ public final class Engine<K, V extends @Nullable Object> {
   }
 
   private boolean clear(Ending ending) {
-    lock.lock();
+    lock();
     contents.keys.beginUpheaval();
     try {
       if (ending != Ending.ALWAYS) {
@@ -232,9 +234,21 @@ public final class Engine<K, V extends @Nullable Object> {
       contents.removeAll();
       boolean unused = contents.records.size() == 0 && !loads.anyRunning();
       destroyed = ending == Ending.ALWAYS || (ending == Ending.IF_UNUSED && unused);
-      return destroyed;
+      return unused;
     } finally {
       contents.keys.endUpheaval();
+      lock.unlock();
+    }
+  }
+
+  /** Shows every key and its value to a visitor, which counts as a callback. */
+  public void forEach(BiConsumer<K, V> visitor) {
+    lock();
+    try {
+      for (var entry = contents.keys.first(); entry != null; entry = contents.keys.after(entry)) {
+        visitor.accept(entry.key, requireNonNull(entry.record).value);
+      }
+    } finally {
       lock.unlock();
     }
   }
@@ -251,7 +265,7 @@ public final class Engine<K, V extends @Nullable Object> {
 
   /** Changes the cost limit, and evicts to meet it. */
   public void setCostLimit(long limit) {
-    lock.lock();
+    lock();
     try {
       checkAlive();
       contents.setLimits(limit, countLimit());
@@ -262,7 +276,7 @@ public final class Engine<K, V extends @Nullable Object> {
 
   /** Changes the count limit, and evicts to meet it. */
   public void setCountLimit(long limit) {
-    lock.lock();
+    lock();
     try {
       checkAlive();
       contents.setLimits(costLimit(), limit);
@@ -271,16 +285,17 @@ public final class Engine<K, V extends @Nullable Object> {
     }
   }
 
-  /** Returns the statistics. The slow part, a look at every value, holds nobody up. */
-  public Snapshot stats() {
+  /** Returns the statistics. The held cost takes a look at every value, but holds nobody up. */
+  public Snapshot stats(boolean withHeldCost) {
     CostSum held = new CostSum();
-    for (var r = contents.records.first(); r != null; r = contents.records.after(r)) {
+    var first = withHeldCost ? contents.records.first() : null;
+    for (var r = first; r != null; r = contents.records.after(r)) {
       if (r.isPinned() || (r.value != null && loans != null && loans.isHeld(r))) {
         held.add(r.cost);
       }
     }
     long allHits = hits.sum() + (loans == null ? 0 : loans.hits());
-    lock.lock();
+    lock();
     try {
       return new Snapshot(allHits, misses.sum(), contents, held.saturated());
     } finally {
@@ -291,6 +306,17 @@ public final class Engine<K, V extends @Nullable Object> {
   /** For tests, which check the invariants. */
   Contents<K, V> contents() {
     return contents;
+  }
+
+  /** Cannot fail, as it must not when a hold is dropped or a load ends. */
+  private void lock() {
+    try {
+      lock.lock();
+    } catch (OutOfMemoryError e) { // Java 17 allocates in order to wait.
+      while (!lock.tryLock()) {
+        LockSupport.parkNanos(100_000);
+      }
+    }
   }
 
   private void checkAlive() {

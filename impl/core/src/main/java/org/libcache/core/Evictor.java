@@ -47,7 +47,7 @@ final class Evictor<K, V extends @Nullable Object> {
       if (old != null && scale != null && scale.weighsLike(old)) {
         ranking.setMaximum(scale.maximum());
       } else {
-        ranking.forEach(this::unrank);
+        ranking.all().forEach(this::unrank);
         dropRanking();
       }
     } catch (RuntimeException | Error e) {
@@ -115,6 +115,18 @@ final class Evictor<K, V extends @Nullable Object> {
         remove(record);
       }
       return record;
+    }
+  }
+
+  /** Gives a record another of its keys' hashes, lest all that passed through one key collide. */
+  void rehash(ValueRecord<K, V> record, int keyHash) {
+    boolean ranked = record.place == Place.RANKED;
+    if (ranked) {
+      remove(record);
+    }
+    record.keyHash = keyHash;
+    if (ranked) {
+      use(record, 1);
     }
   }
 

@@ -233,7 +233,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
   public CacheStats stats() {
     Caller<K, V> caller = enter();
     try {
-      return engine.stats();
+      return engine.stats(true);
     } finally {
       leave(caller);
     }

@@ -4,6 +4,7 @@ import org.jspecify.annotations.Nullable;
 import org.libcache.EvictionCause;
 
 /** A cache's limits, and the exact account of what counts against them. */
+@SuppressWarnings("EnumOrdinal") // An EnumMap would box, and counting must not fail.
 final class Ledger {
   private final CostSum total = new CostSum();
   private final CostSum countedCost = new CostSum();

@@ -26,7 +26,7 @@ final class Loans<K, V extends @Nullable Object> {
     if (!record.tryDrop(Hold.RETAIN)) {
       return;
     }
-    int slot = borrower.lend(entry.key, entry.hash, record.value, 1);
+    int slot = borrower.lend(entry.key, entry.hash, record.value);
     if (slot == Borrower.NO_SLOT) {
       record.add(Hold.RETAIN, 1);
     } else {

@@ -3,6 +3,7 @@ package org.libcache.core;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Policy;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -55,12 +56,8 @@ final class Ranking<K, V extends @Nullable Object> {
     return eviction.coldest(entries -> entries.findFirst().map(Map.Entry::getKey)).orElse(null);
   }
 
-  /** Visits the records from coldest to warmest. */
-  void forEach(Consumer<ValueRecord<K, V>> visitor) {
-    eviction.coldest(
-        entries -> {
-          entries.forEachOrdered(entry -> visitor.accept(entry.getKey()));
-          return entries;
-        });
+  /** Returns every record, from coldest to warmest. */
+  List<ValueRecord<K, V>> all() {
+    return eviction.coldest(entries -> entries.map(Map.Entry::getKey).toList());
   }
 }

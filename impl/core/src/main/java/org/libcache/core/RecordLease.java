@@ -31,7 +31,12 @@ final class RecordLease<K, V extends @Nullable Object> implements Lease<V> {
   @Override
   public void close() {
     if (CLOSED.compareAndSet(this, 0, 1) && !record.tryDrop(Hold.LEASE)) {
-      cache.endLease(record);
+      try {
+        cache.endLease(record);
+      } catch (OutOfMemoryError e) {
+        closed = 0; // The hold is still there, so another close may drop it.
+        throw e;
+      }
     }
   }
 }

@@ -5,6 +5,7 @@ import org.libcache.CacheStats;
 import org.libcache.EvictionCause;
 
 /** Statistics at one moment. */
+@SuppressWarnings("EnumOrdinal") // It has the counts as the Ledger keeps them.
 public final class Snapshot implements CacheStats {
   private final long hits;
   private final long misses;

@@ -1,5 +1,7 @@
 package org.libcache.core;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
@@ -61,8 +63,8 @@ final class Table<N extends Table.Node<N>> {
     var array = buckets;
     int index = node.hash & (array.length() - 1);
     N before = null;
-    for (N n = array.get(index); n != null && n != node; n = n.next) {
-      before = n;
+    for (N n = array.get(index); !node.equals(n); n = before.next) {
+      before = requireNonNull(n, "the node is not in the table");
     }
     if (before == null) {
       array.set(index, node.next);
@@ -74,7 +76,7 @@ final class Table<N extends Table.Node<N>> {
 
   /** With {@link #after}, visits every node and allocates nothing. */
   @Nullable N first() {
-    return firstFrom(buckets, 0);
+    return size == 0 ? null : firstFrom(buckets, 0);
   }
 
   /** Returns the next node of a visit. The given one may have been removed since. */

@@ -56,11 +56,13 @@ public final class ValueRecord<K, V extends @Nullable Object>
   /** Unsigned, like every cost in the engine. */
   final long cost;
 
-  private final int firstKeyHash;
   private volatile long state = CLOSED;
 
   /** The head of the list of its keys. This field and those below need the cache's lock. */
   @Nullable Entry<K, V> firstKey;
+
+  /** The hash of one of its keys. It must not change while Caffeine has the record. */
+  int keyHash;
 
   /** Whether it alone costs more than the limit. */
   boolean oversized;
@@ -80,11 +82,10 @@ public final class ValueRecord<K, V extends @Nullable Object>
   /** Belongs to {@link Touches}. Threads race on it, and may lose each other's updates. */
   byte touches;
 
-  ValueRecord(V value, int valueHash, long cost, int firstKeyHash) {
+  ValueRecord(V value, int valueHash, long cost) {
     super(valueHash);
     this.value = value;
     this.cost = cost;
-    this.firstKeyHash = firstKeyHash;
   }
 
   /** Returns the value. */
@@ -173,6 +174,8 @@ public final class ValueRecord<K, V extends @Nullable Object>
     entry.nextSibling = firstKey;
     if (firstKey != null) {
       firstKey.previousSibling = entry;
+    } else if (place == Evictor.Place.NOWHERE) {
+      keyHash = entry.hash;
     }
     firstKey = entry;
     entry.record = this;
@@ -193,7 +196,7 @@ public final class ValueRecord<K, V extends @Nullable Object>
   /** Caffeine counts uses by this, so a key that returns after eviction is remembered. */
   @Override
   public int hashCode() {
-    return firstKeyHash;
+    return keyHash;
   }
 
   @Override

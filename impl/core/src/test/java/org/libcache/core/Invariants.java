@@ -17,10 +17,13 @@ final class Invariants {
     for (var r = contents.records.first(); r != null; r = contents.records.after(r)) {
       values++;
       cost = cost.add(BigInteger.valueOf(r.cost));
+      boolean hashedByOwnKey = !r.hasKey();
       for (var entry = r.firstKey; entry != null; entry = entry.nextSibling) {
         keys++;
+        hashedByOwnKey |= entry.hash == r.hashCode();
         assertThat(entry.record).isSameAs(r);
       }
+      assertThat(hashedByOwnKey).as("hashed by one of its own keys").isTrue();
       check(r, contents);
     }
     assertThat(contents.keys.size()).isEqualTo(keys);
