@@ -135,7 +135,8 @@ CACHE_PUBLIC_API int cache_remove_all(cache_t *cache);
 /*
  * Removes every key and frees the cache. Other threads may only be releasing values meanwhile.
  *
- * EAGAIN: values are held. The keys are gone, but the cache stays usable; call again later.
+ * EAGAIN: values are held. The keys are gone, but the cache stays usable; call again later. NULL
+ * does not count as held, so release it first or not at all.
  */
 CACHE_PUBLIC_API int cache_destroy(cache_t *cache);
 

@@ -23,6 +23,42 @@ CACHE_PUBLIC_API void cache_set_count_hint(cache_t *cache, uint32_t count);
 CACHE_PUBLIC_API size_t cache_get_cost_hint(cache_t *cache);
 CACHE_PUBLIC_API uint32_t cache_get_count_hint(cache_t *cache);
 
+/* The name is copied. What cache_get_name gives is valid until the cache is renamed or freed. */
+CACHE_PUBLIC_API void cache_set_name(cache_t *cache, const char *name);
+CACHE_PUBLIC_API const char *cache_get_name(cache_t *cache);
+
+/*
+ * Shows every key and its value to the visitor, which counts as one of the cache's callbacks. The
+ * values are not retained or made nonpurgeable, but none leaves before this returns.
+ */
+CACHE_PUBLIC_API int cache_invoke(cache_t *cache,
+                                  void (*visitor)(void *key, void *value, void *context),
+                                  void *context);
+
+/* Each number stops at the largest that it can hold. cache_ext.h has fuller statistics. */
+typedef struct cache_info_s {
+  uint32_t version; /* set to 1 */
+  uint32_t keys;
+  uint32_t values;
+  uint32_t lookups;
+  uint32_t hits;
+  uint64_t cost;
+} cache_info_t;
+
+CACHE_PUBLIC_API void cache_get_info(cache_t *cache, cache_info_t *info);
+
+/*
+ * Count references to the cache itself. cache_create gives the first, and a successful
+ * cache_destroy gives one up. With the last the keys are removed, and the cache is freed as soon as
+ * no value but NULL is held; until then, only cache_release_value may be called on it.
+ */
+CACHE_PUBLIC_API void cache_retain(cache_t *cache);
+CACHE_PUBLIC_API void cache_release(cache_t *cache);
+
+/* Write the entries, or the statistics, to stdout for a person to read. */
+CACHE_PUBLIC_API void cache_print(cache_t *cache);
+CACHE_PUBLIC_API void cache_print_stats(cache_t *cache);
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,0 +1,68 @@
+/*
+ * All that passes between C and Java. `make bindings` turns this into Java.
+ *
+ * There is one function in each direction, and both take only integers. Linking a function type
+ * costs the JVM milliseconds at start-up; and a pointer argument would make it allocate where
+ * running out of memory ends the process (on the way up) or loses a callback (on the way down).
+ */
+#ifndef LIBCACHE_BRIDGE_H
+#define LIBCACHE_BRIDGE_H
+
+#include <stdint.h>
+
+/* What C asks of the engine, and the fields of the request that it uses. */
+enum {
+  UP_NOTHING,
+  UP_CREATE,     /* key: the cache_t; value: its attributes; number: whether to lend; sets handle */
+  UP_SET,        /* key, hash, value; number: the cost */
+  UP_GET,        /* key, hash; sets value */
+  UP_RELEASE,    /* value; sets number to whether the cache_t is now to be freed */
+  UP_REMOVE,     /* key, hash */
+  UP_REMOVE_ALL, /* sets number to whether no value is left */
+  UP_ABANDON,    /* the last reference has gone; sets number as UP_RELEASE does */
+  UP_SET_COST_LIMIT, /* number */
+  UP_SET_COUNT_LIMIT,
+  UP_GET_COST_LIMIT, /* sets number */
+  UP_GET_COUNT_LIMIT,
+  UP_VISIT, /* value: passed to DOWN_VISIT */
+  UP_STATS  /* value: a cache_stats_t to fill; number: whether to find the held cost */
+};
+
+typedef struct bridge_request_s {
+  uint32_t op;
+  uint32_t hash;
+  uint64_t handle; /* the engine's name for the cache */
+  uintptr_t key;
+  uintptr_t value;
+  uint64_t number;
+  char *message; /* BRIDGE_MESSAGE_SIZE bytes, where the engine may explain a failure */
+} bridge_request_t;
+
+enum { BRIDGE_MESSAGE_SIZE = 512 };
+
+/* Takes the address of a request, and gives 0 or an errno. */
+typedef int32_t (*bridge_up_t)(uintptr_t request);
+
+/* What the engine asks of C, with the arguments and the result. */
+enum {
+  DOWN_NOTHING,
+  DOWN_EXITING,           /* the host's JVM is shutting down */
+  DOWN_EQUAL,             /* (key, key): a bool */
+  DOWN_RETAIN_KEY,        /* (key): a key */
+  DOWN_RELEASE_KEY,       /* (key) */
+  DOWN_RETAIN_VALUE,      /* (value) */
+  DOWN_RELEASE_VALUE,     /* (value) */
+  DOWN_MAKE_PURGEABLE,    /* (value) */
+  DOWN_MAKE_NONPURGEABLE, /* (value): a bool */
+  DOWN_VISIT,             /* (key, value, what UP_VISIT gave) */
+  DOWN_LEND,              /* (key, value, hash); for this and the rest, see lending.h */
+  DOWN_RECALL,            /* (slot) */
+  DOWN_NEXT_TOUCHED,
+  DOWN_IS_HELD, /* (slot) */
+  DOWN_HITS
+};
+
+typedef uint64_t (*bridge_down_t)(uintptr_t cache, uint32_t op, uintptr_t a, uintptr_t b,
+                                  uintptr_t c);
+
+#endif

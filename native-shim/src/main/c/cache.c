@@ -1,0 +1,163 @@
+/* cache.h, and the references to a cache that decide when it is freed. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "cache_private.h"
+#include "instance.h"
+
+static const char NULL_KEY[] = "the key is NULL, as is the integer 0";
+static const char ABSENT_KEY[] = "the key is not in the cache";
+
+static bool fast_path_is_wanted(void) {
+  const char *setting = getenv("LIBCACHE_FAST_PATH");
+  return !setting || strcmp(setting, "0") != 0;
+}
+
+static int create(const char *name, const cache_attributes_t *attrs, cache_t **cache_out) {
+  int code = engine_is_lost ? engine_fail_lost() : thread_check_stack();
+  if (code != 0 || (code = engine_start(instance_serve)) != 0) {
+    return code;
+  }
+  cache_t *cache = instance_new(name, attrs);
+  if (!cache) {
+    return fail(ENOMEM, "there is no memory for another cache");
+  }
+  bridge_request_t request = {.op = UP_CREATE,
+                              .key = (uintptr_t)cache,
+                              .value = (uintptr_t)&cache->attributes,
+                              .number = fast_path_is_wanted()};
+  code = engine_call(&request);
+  if (code != 0) {
+    instance_free(cache);
+    return code;
+  }
+  cache->handle = request.handle;
+  *cache_out = cache;
+  return 0;
+}
+
+int cache_create(const char *name, cache_attributes_t *attrs, cache_t **cache_out) {
+  if (!name || !attrs || !cache_out) {
+    return fail(EINVAL, !name    ? "the name is NULL"
+                        : !attrs ? "the attributes are NULL"
+                                 : "cache_out is NULL");
+  }
+  int saved_errno = errno;
+  int code = create(name, attrs, cache_out);
+  errno = saved_errno;
+  return code;
+}
+
+static int check_with_key(const cache_t *cache, const void *key) {
+  int code = instance_check(cache);
+  return code == 0 && !key ? fail(EINVAL, NULL_KEY) : code;
+}
+
+int cache_set_and_retain(cache_t *cache, void *key, void *value, cache_cost_t cost) {
+  int code = check_with_key(cache, key);
+  if (code != 0) {
+    return code;
+  }
+  return instance_ask(cache, &(bridge_request_t){.op = UP_SET,
+                                                 .hash = instance_hash(cache, key),
+                                                 .key = (uintptr_t)key,
+                                                 .value = (uintptr_t)value,
+                                                 .number = cost});
+}
+
+int cache_get_and_retain(cache_t *cache, void *key, void **value_out) {
+  if (!value_out) {
+    return fail(EINVAL, "value_out is NULL");
+  }
+  int code = check_with_key(cache, key);
+  if (code != 0) {
+    *value_out = NULL;
+    return code;
+  }
+  uint32_t hash = instance_hash(cache, key);
+  if (lending_get(cache, key, hash, value_out)) {
+    return 0;
+  }
+  bridge_request_t request = {.op = UP_GET, .hash = hash, .key = (uintptr_t)key};
+  code = instance_ask(cache, &request);
+  *value_out = (void *)request.value;
+  return code == ENOENT ? fail(code, ABSENT_KEY) : code;
+}
+
+/* Sends a request after which an abandoned cache may have come to its end. */
+static int ask_and_maybe_free(cache_t *cache, bridge_request_t *request) {
+  int code = instance_ask(cache, request);
+  if (code == 0 && request->number) {
+    instance_free(cache);
+  }
+  return code;
+}
+
+int cache_release_value(cache_t *cache, void *value) {
+  int code = instance_check(cache);
+  if (code != 0 || lending_release(&cache->lending, value)) {
+    return code;
+  }
+  code =
+      ask_and_maybe_free(cache, &(bridge_request_t){.op = UP_RELEASE, .value = (uintptr_t)value});
+  switch (code) {
+    case ENOENT:
+      return fail(code, "the value is not in the cache");
+    case EOVERFLOW:
+    case EINVAL:
+      return fail(code, "the value was released more often than it was retained");
+    default:
+      return code;
+  }
+}
+
+int cache_remove(cache_t *cache, void *key) {
+  int code = check_with_key(cache, key);
+  if (code != 0) {
+    return code;
+  }
+  bridge_request_t request = {
+      .op = UP_REMOVE, .hash = instance_hash(cache, key), .key = (uintptr_t)key};
+  code = instance_ask(cache, &request);
+  return code == ENOENT ? fail(code, ABSENT_KEY) : code;
+}
+
+int cache_remove_all(cache_t *cache) {
+  int code = instance_check(cache);
+  return code != 0 ? code : instance_ask(cache, &(bridge_request_t){.op = UP_REMOVE_ALL});
+}
+
+static int drop_reference(cache_t *cache) {
+  if (atomic_fetch_sub(&cache->references, 1) != 1) {
+    return 0;
+  }
+  int code = instance_check(cache);
+  if (code == 0) {
+    code = ask_and_maybe_free(cache, &(bridge_request_t){.op = UP_ABANDON});
+  }
+  if (code != 0) {
+    atomic_fetch_add(&cache->references, 1);
+  }
+  return code;
+}
+
+int cache_destroy(cache_t *cache) {
+  bridge_request_t request = {.op = UP_REMOVE_ALL};
+  int code = instance_check(cache);
+  if (code != 0 || (code = instance_ask(cache, &request)) != 0) {
+    return code;
+  }
+  return request.number ? drop_reference(cache) : fail(EAGAIN, "values are still held");
+}
+
+void cache_retain(cache_t *cache) {
+  if (cache) {
+    atomic_fetch_add(&cache->references, 1);
+  }
+}
+
+void cache_release(cache_t *cache) {
+  if (cache) {
+    drop_reference(cache);
+  }
+}

@@ -1,0 +1,132 @@
+#include "engine.h"
+
+#include <errno.h>
+#include <fenv.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+
+#include "faults.h"
+#include "launch.h"
+#include "thread.h"
+
+bool engine_is_lost;
+
+static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER;
+static launch_t launched;
+static atomic_bool running;
+static atomic_bool exiting;
+
+/* Has a value on the threads that this library attached to the JVM, and so must detach. */
+static pthread_key_t attached;
+static bool prepared;
+
+int engine_fail_lost(void) {
+  return fail(ENOTRECOVERABLE, "caches cannot be used in a child forked after the first was made");
+}
+
+void engine_note_exit(void) { atomic_store(&exiting, true); }
+
+static void note_fork(void) { engine_is_lost = true; }
+
+static void detach(void *unused) {
+  (void)unused;
+  if (!engine_is_lost && !atomic_load(&exiting)) {
+    sigset_t mask;
+    faults_unblock(&mask);
+    (*launched.vm)->DetachCurrentThread(launched.vm);
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+  }
+}
+
+static void prepare(void) {
+  prepared =
+      pthread_atfork(NULL, NULL, note_fork) == 0 && pthread_key_create(&attached, detach) == 0;
+}
+
+int engine_start(bridge_down_t down) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  if (atomic_load(&running)) {
+    return 0;
+  }
+  pthread_once(&once, prepare);
+  if (!prepared) {
+    return fail(ENOMEM, "the process has no thread-specific key left");
+  }
+  int cancel_state;
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+  pthread_mutex_lock(&start_lock);
+  if (!launched.is_final) {
+    int earlier = launched.code;
+    launch(down, &launched);
+    if (launched.code != 0 && launched.code != earlier) {
+      complain(launched.reason);
+    }
+    atomic_store(&running, launched.code == 0);
+  }
+  int code = launched.code == 0 ? 0 : fail_copying(launched.code, launched.reason);
+  pthread_mutex_unlock(&start_lock);
+  pthread_setcancelstate(cancel_state, NULL);
+  return code;
+}
+
+/* An upcall would attach the thread by itself, but ends the process if it cannot. */
+static int attach(void) {
+  JavaVM *vm = launched.vm;
+  void *env = NULL;
+  if ((*vm)->GetEnv(vm, &env, JNI_VERSION_1_8) == JNI_OK) {
+    return 0;
+  }
+  if (pthread_setspecific(attached, vm) != 0) {
+    return fail(ENOMEM, "there is no memory for another thread");
+  }
+  sigset_t mask;
+  fenv_t floating_point;
+  faults_unblock(&mask);
+  fegetenv(&floating_point);
+  fesetenv(FE_DFL_ENV);
+  jint status = (*vm)->AttachCurrentThreadAsDaemon(vm, &env, NULL);
+  fesetenv(&floating_point);
+  pthread_sigmask(SIG_SETMASK, &mask, NULL);
+  if (status != JNI_OK) {
+    pthread_setspecific(attached, NULL);
+    return launched.is_joined
+               ? fail(ENOTRECOVERABLE, "the process's JVM has shut down, or its heap is full")
+               : fail(ENOMEM, "the Java heap has no room for another thread");
+  }
+  return 0;
+}
+
+/* A fault kills a thread that has the signal blocked. */
+static int call_with_faults_unblocked(bridge_request_t *request) {
+  sigset_t mask;
+  bool blocked = faults_unblock(&mask);
+  int code = launched.up((uintptr_t)request);
+  if (blocked) {
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+  }
+  return code;
+}
+
+int engine_call(bridge_request_t *request) {
+  int saved_errno = errno;
+  int cancel_state;
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+  int code = attach();
+  if (code == 0) {
+    char message[BRIDGE_MESSAGE_SIZE];
+    message[0] = '\0';
+    request->message = message;
+    code = launched.never_faults ? launched.up((uintptr_t)request)
+                                 : call_with_faults_unblocked(request);
+    request->message = NULL;
+    if (message[0] != '\0') {
+      fail_copying(code, message);
+    } else if (code == ENOMEM) {
+      fail(code, "the Java heap is full; LIBCACHE_JAVA_OPTS=-Xmx... sets its size");
+    }
+  }
+  pthread_setcancelstate(cancel_state, NULL);
+  errno = saved_errno;
+  return code;
+}

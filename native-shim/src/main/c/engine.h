@@ -1,0 +1,23 @@
+/* The way into the Java engine, from any thread of the host. */
+#ifndef LIBCACHE_ENGINE_H
+#define LIBCACHE_ENGINE_H
+
+#include <stdbool.h>
+
+#include "bridge.h"
+
+/* Set in a child that was forked after the engine started: the JVM's threads are not there. */
+extern bool engine_is_lost;
+
+int engine_fail_lost(void);
+
+/* Learns that the host's JVM is about to stop, after which a thread that detached would hang. */
+void engine_note_exit(void);
+
+/* Starts the engine unless it runs already. Gives 0, or an errno with the reason on stderr. */
+int engine_start(bridge_down_t down);
+
+/* Has a started engine serve a request. Gives 0 or an errno, and leaves errno itself alone. */
+int engine_call(bridge_request_t *request);
+
+#endif

@@ -1,0 +1,103 @@
+#include "instance.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cache_callbacks.h"
+
+static void copy_attributes(cache_t *cache, const cache_attributes_t *given) {
+  cache_attributes_t *copy = &cache->attributes;
+  memcpy(copy, given, offsetof(cache_attributes_t, value_retain_cb));
+  if (copy->version >= CACHE_ATTRIBUTES_VERSION_2) {
+    copy->value_retain_cb = given->value_retain_cb;
+  }
+  if (copy->key_hash_cb == cache_key_hash_cb_integer) {
+    copy->key_hash_cb = NULL;
+  }
+  if (copy->key_is_equal_cb == cache_key_is_equal_cb_integer) {
+    copy->key_is_equal_cb = NULL;
+  }
+  cache->has_string_keys = copy->key_is_equal_cb == cache_key_is_equal_cb_cstring;
+  cache->equal_to_itself = !copy->key_is_equal_cb || cache->has_string_keys;
+}
+
+cache_t *instance_new(const char *name, const cache_attributes_t *attributes) {
+  cache_t *cache = aligned_alloc(_Alignof(cache_t), sizeof *cache);
+  char *name_copy = strdup(name);
+  if (!cache || !name_copy) {
+    free(cache);
+    free(name_copy);
+    return NULL;
+  }
+  memset(cache, 0, sizeof *cache);
+  copy_attributes(cache, attributes);
+  cache->references = 1;
+  pthread_mutex_init(&cache->name_lock, NULL);
+  cache->name = name_copy;
+  return cache;
+}
+
+void instance_free(cache_t *cache) {
+  lending_free(&cache->lending);
+  pthread_mutex_destroy(&cache->name_lock);
+  free(cache->name);
+  free(cache);
+}
+
+/* The engine asks only for callbacks that exist. */
+static uintptr_t call_back(const cache_t *cache, uint32_t op, void *a, void *b, visit_t *visit) {
+  const cache_attributes_t *callbacks = &cache->attributes;
+  void *data = callbacks->user_data;
+  switch (op) {
+    case DOWN_EQUAL:
+      return callbacks->key_is_equal_cb(a, b, data);
+    case DOWN_RETAIN_KEY:
+      callbacks->key_retain_cb(a, &a, data);
+      return (uintptr_t)a;
+    case DOWN_RELEASE_KEY:
+      callbacks->key_release_cb(a, data);
+      return 0;
+    case DOWN_RETAIN_VALUE:
+      callbacks->value_retain_cb(a, data);
+      return 0;
+    case DOWN_RELEASE_VALUE:
+      callbacks->value_release_cb(a, data);
+      return 0;
+    case DOWN_MAKE_PURGEABLE:
+      callbacks->value_make_purgeable_cb(a, data);
+      return 0;
+    case DOWN_MAKE_NONPURGEABLE:
+      return callbacks->value_make_nonpurgeable_cb(a, data);
+    default:
+      visit->visitor(a, b, visit->context);
+      return 0;
+  }
+}
+
+uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c) {
+  cache_t *cache = (cache_t *)address;
+  switch (op) {
+    case DOWN_NOTHING:
+      return 0;
+    case DOWN_EXITING:
+      engine_note_exit();
+      return 0;
+    case DOWN_LEND:
+      return (uint64_t)lending_lend(cache, (void *)a, (void *)b, (uint32_t)c);
+    case DOWN_RECALL:
+      return lending_recall(&cache->lending, (uint32_t)a);
+    case DOWN_NEXT_TOUCHED:
+      return (uint64_t)lending_next_touched(&cache->lending);
+    case DOWN_IS_HELD:
+      return lending_is_held(&cache->lending, (uint32_t)a);
+    case DOWN_HITS:
+      return lending_hits(&cache->lending);
+    default: {
+      frame_t frame;
+      thread_begin_callback(&frame, cache);
+      uintptr_t result = call_back(cache, op, (void *)a, (void *)b, (visit_t *)c);
+      thread_end_callback(&frame);
+      return result;
+    }
+  }
+}

@@ -1,0 +1,82 @@
+/* The part of a cache that lives in C, and the calling of its callbacks. */
+#ifndef LIBCACHE_INSTANCE_H
+#define LIBCACHE_INSTANCE_H
+
+#include <errno.h>
+#include <pthread.h>
+
+#include "bridge.h"
+#include "engine.h"
+#include "lending.h"
+#include "thread.h"
+
+struct cache_s {
+  cache_attributes_t attributes; /* a copy, without the callbacks that change nothing */
+  bool equal_to_itself;          /* whether a key can be matched by its address */
+  bool has_string_keys;
+  uint64_t handle;
+  lending_t lending;
+  _Atomic uint64_t references;
+  pthread_mutex_t name_lock;
+  char *name;
+};
+
+/* What DOWN_VISIT is given. */
+typedef struct {
+  void (*visitor)(void *key, void *value, void *context);
+  void *context;
+} visit_t;
+
+/* Gives NULL if there is no memory. */
+cache_t *instance_new(const char *name, const cache_attributes_t *attributes);
+void instance_free(cache_t *cache);
+
+/* The engine's way into C: a bridge_down_t. */
+uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c);
+
+/* Gives 0 if the cache can be used at all from here. */
+static inline int instance_check_usable(const cache_t *cache) {
+  if (!cache) {
+    return fail(EINVAL, "the cache is NULL");
+  }
+  return engine_is_lost ? engine_fail_lost() : thread_check_stack();
+}
+
+/* Gives 0 if the calling thread may also wait for the cache's lock. */
+static inline int instance_check(const cache_t *cache) {
+  int code = instance_check_usable(cache);
+  if (code == 0 && thread_is_in_callback(cache)) {
+    return fail(EDEADLK, "the cache was called from one of its own callbacks");
+  }
+  return code;
+}
+
+/* Sends a request about this cache to the engine, which may then free the cache on any thread. */
+static inline int instance_ask(const cache_t *cache, bridge_request_t *request) {
+  request->handle = cache->handle;
+  return engine_call(request);
+}
+
+static inline uint32_t instance_hash(const cache_t *cache, void *key) {
+  uintptr_t hash = (uintptr_t)key;
+  if (cache->attributes.key_hash_cb) {
+    frame_t frame;
+    thread_begin_callback(&frame, cache);
+    hash = cache->attributes.key_hash_cb(key, cache->attributes.user_data);
+    thread_end_callback(&frame);
+  }
+  return lending_mix(hash);
+}
+
+static inline bool instance_equal(const cache_t *cache, void *stored, void *sought) {
+  if (!cache->attributes.key_is_equal_cb) {
+    return stored == sought;
+  }
+  frame_t frame;
+  thread_begin_callback(&frame, cache);
+  bool equal = cache->attributes.key_is_equal_cb(stored, sought, cache->attributes.user_data);
+  thread_end_callback(&frame);
+  return equal;
+}
+
+#endif

@@ -1,0 +1,113 @@
+#include "options.h"
+
+#include <errno.h>
+#include <fnmatch.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "polls.h"
+
+static const char *const FIXED[] = {
+    "--add-modules=org.libcache.shim",
+    "--enable-native-access=org.libcache.shim",
+    "-XX:+UnlockDiagnosticVMOptions",
+
+    /* Leave the host its signals, limits, files and output. */
+    "-Xrs",
+    "-XX:+AllowUserSignalHandlers",
+    "-XX:-UseSignalChaining",
+    "-XX:-ImplicitNullChecks",
+    "-XX:-MaxFDLimit",
+    "-XX:-UsePerfData",
+    "-XX:+DisableAttachMechanism",
+    "-XX:-DumpPrivateMappingsInCore",
+    "-XX:-DumpSharedMappingsInCore",
+    "-Xlog:disable",
+
+    /* With no launcher named, the JVM cuts the main thread's stack down to 1 MiB. */
+    "-Dsun.java.launcher=libcache",
+
+    /* Start small and quickly. The heap has only bookkeeping: keys and values are the host's. */
+    "-XX:InitialRAMPercentage=0",
+    "-XX:ArchiveRelocationMode=0",
+};
+enum { FIXED_COUNT = sizeof FIXED / sizeof FIXED[0], USERS_MAX = OPTIONS_MAX / 2 };
+
+static void add(options_t *options, const char *text) {
+  options->list[options->count++] = (JavaVMOption){.optionString = (char *)text};
+}
+
+/* Cuts the next word out of *text. Quotes keep spaces in a word. Sets *text NULL if one is open. */
+static char *next_word(char **text) {
+  static const char spaces[] = " \t\r\n";
+  char *word = *text + strspn(*text, spaces);
+  char *from = word;
+  char *to = word;
+  char quote = '\0';
+  if (!*word) {
+    return NULL;
+  }
+  for (; *from && (quote || !strchr(spaces, *from)); from++) {
+    if (*from == quote) {
+      quote = '\0';
+    } else if (!quote && (*from == '"' || *from == '\'')) {
+      quote = *from;
+    } else {
+      *to++ = *from;
+    }
+  }
+  *text = quote ? NULL : from + (*from != '\0');
+  *to = '\0';
+  return word;
+}
+
+static bool any_matches(char *const *words, int count, const char *pattern) {
+  for (int i = 0; i < count; i++) {
+    if (fnmatch(pattern, words[i], FNM_EXTMATCH) == 0) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool options_collect(options_t *options, const char *home, launch_t *result) {
+  static char *users;
+  static char *aot_cache;
+  const char *setting = secure_getenv("LIBCACHE_JAVA_OPTS");
+  char *rest = users = strdup(setting ? setting : "");
+  if (!users || asprintf(&aot_cache, "-XX:AOTCache=%s/start.aot", home) < 0) {
+    return launch_fail(result, ENOMEM, "there is no memory to start the JVM");
+  }
+  char *words[USERS_MAX];
+  int count = 0;
+  for (char *word; (word = next_word(&rest));) {
+    if (!rest || count == USERS_MAX) {
+      return launch_fail(result, ENOTRECOVERABLE, "LIBCACHE_JAVA_OPTS has %s",
+                         rest ? "too many options" : "a quote that is not closed");
+    }
+    words[count++] = word;
+  }
+
+  for (int i = 0; i < FIXED_COUNT; i++) {
+    add(options, FIXED[i]);
+  }
+  /* The JVM refuses to start with two of either kind. */
+  if (!any_matches(words, count, "-XX:+Use@(G1|Parallel|Z|Shenandoah|Epsilon)GC")) {
+    add(options, "-XX:+UseSerialGC");
+  }
+  if (!any_matches(words, count, "@(-XX:AOT@(Cache|Config)|-Xshare|-XX:SharedArchive)*")) {
+    add(options, aot_cache);
+  }
+  if (!any_matches(words, count, "@(-Xm[nsx]|-XX:*@(Heap|RAM|NewSize|GC))*")) {
+    add(options, "-Xmn16m"); /* Or it stays at 2 MiB, and short-lived entries are copied about. */
+  }
+  for (int i = 0; i < count; i++) {
+    add(options, words[i]);
+  }
+  if (polls_log_option()) {
+    add(options, polls_log_option());
+  }
+  options->has_users = count > 0;
+  return true;
+}

@@ -1,0 +1,55 @@
+/* A cache's limits and name. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "cache_private.h"
+#include "instance.h"
+
+static void set(cache_t *cache, uint32_t op, uint64_t number) {
+  if (instance_check(cache) == 0) {
+    instance_ask(cache, &(bridge_request_t){.op = op, .number = number});
+  }
+}
+
+static uint64_t get(cache_t *cache, uint32_t op) {
+  bridge_request_t request = {.op = op};
+  if (instance_check_usable(cache) == 0) {
+    instance_ask(cache, &request);
+  }
+  return request.number;
+}
+
+void cache_set_cost_hint(cache_t *cache, size_t cost) { set(cache, UP_SET_COST_LIMIT, cost); }
+
+void cache_set_count_hint(cache_t *cache, uint32_t count) { set(cache, UP_SET_COUNT_LIMIT, count); }
+
+size_t cache_get_cost_hint(cache_t *cache) { return get(cache, UP_GET_COST_LIMIT); }
+
+uint32_t cache_get_count_hint(cache_t *cache) { return (uint32_t)get(cache, UP_GET_COUNT_LIMIT); }
+
+void cache_set_name(cache_t *cache, const char *name) {
+  if (instance_check_usable(cache) != 0) {
+    return;
+  }
+  int saved_errno = errno;
+  char *copy = name ? strdup(name) : NULL;
+  if (copy) {
+    pthread_mutex_lock(&cache->name_lock);
+    free(cache->name);
+    cache->name = copy;
+    pthread_mutex_unlock(&cache->name_lock);
+  } else {
+    fail(0, name ? "there is no memory for the name" : "the name is NULL");
+  }
+  errno = saved_errno;
+}
+
+const char *cache_get_name(cache_t *cache) {
+  if (instance_check_usable(cache) != 0) {
+    return NULL;
+  }
+  pthread_mutex_lock(&cache->name_lock);
+  const char *name = cache->name;
+  pthread_mutex_unlock(&cache->name_lock);
+  return name;
+}

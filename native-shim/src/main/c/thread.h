@@ -1,0 +1,59 @@
+/* What the library knows of the calling thread: its stack, its callbacks, and its last error. */
+#ifndef LIBCACHE_THREAD_H
+#define LIBCACHE_THREAD_H
+
+#include "cache.h"
+
+/* Marks, on the stack, that the thread is in one of a cache's callbacks. */
+typedef struct frame {
+  const cache_t *cache;
+  struct frame *outer;
+} frame_t;
+
+typedef struct {
+  frame_t *frames;
+  uintptr_t stack_floor; /* the engine has room if the stack is within stack_span above this */
+  uintptr_t stack_span;  /* 0 until the stack has been measured */
+  const char *error;
+  uint32_t last_slot; /* of its latest hit in any cache: a good guess at its next release */
+} thread_t;
+
+/* Small, because this model, the only one without a function call, draws on a small reserve. */
+extern __thread thread_t this_thread __attribute__((tls_model("initial-exec")));
+
+static inline void thread_begin_callback(frame_t *frame, const cache_t *cache) {
+  *frame = (frame_t){cache, this_thread.frames};
+  this_thread.frames = frame;
+}
+
+static inline void thread_end_callback(const frame_t *frame) { this_thread.frames = frame->outer; }
+
+static inline bool thread_is_in_callback(const cache_t *cache) {
+  const frame_t *frame = this_thread.frames;
+  while (frame && frame->cache != cache) {
+    frame = frame->outer;
+  }
+  return frame != NULL;
+}
+
+int thread_measure_stack(uintptr_t here);
+
+/* Gives 0 if the engine can run on what is left of this stack, or fails with ENOMEM. */
+static inline int thread_check_stack(void) {
+  uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+  return here - this_thread.stack_floor < this_thread.stack_span ? 0 : thread_measure_stack(here);
+}
+
+/* Records why a call fails, in a text that lasts for ever, and gives back the code. */
+static inline int fail(int code, const char *reason) {
+  this_thread.error = reason;
+  return code;
+}
+
+/* The same, for a text that must be copied. */
+int fail_copying(int code, const char *reason);
+
+/* Writes "libcache: ", the text and a newline to stderr, with next to no stack. */
+void complain(const char *text);
+
+#endif

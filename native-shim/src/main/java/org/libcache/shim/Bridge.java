@@ -1,0 +1,122 @@
+package org.libcache.shim;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import org.libcache.CacheException;
+import org.libcache.Errno;
+import org.libcache.shim.bindings.bridge_h;
+import org.libcache.shim.bindings.bridge_request_s;
+import org.libcache.shim.bindings.bridge_up_t;
+
+/** Where C enters Java. Whatever is thrown stops here, for it would end the process. */
+final class Bridge implements bridge_up_t.Function {
+  private static final int ENOTRECOVERABLE = 131;
+
+  /** After this many calls a method handle rewrites itself, which allocates. */
+  private static final int CALLS_TO_SETTLE = 130;
+
+  private static final MemorySegment MEMORY = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
+
+  private final Handles handles = new Handles();
+  private final MemorySegment down;
+  private final Heap heap;
+
+  private Bridge(MemorySegment down, Heap heap) {
+    this.down = down;
+    this.heap = heap;
+  }
+
+  /**
+   * Called once, through JNI.
+   *
+   * @param down the address of a {@code bridge_down_t}
+   * @param joined whether the JVM is the host's, whose heap may be full at any time
+   * @return the address of a {@code bridge_up_t}
+   */
+  static long start(long down, boolean joined) {
+    Bridge bridge = new Bridge(MemorySegment.ofAddress(down), new Heap(!joined));
+    MemorySegment up = bridge_up_t.allocate(bridge, Arena.global());
+    if (joined) {
+      bridge.settleAsGuest(up);
+    }
+    return up.address();
+  }
+
+  private void settleAsGuest(MemorySegment up) {
+    Link link = new Link(down, 0);
+    MemorySegment nothing = bridge_request_s.allocate(Arena.global());
+    for (int i = 0; i < CALLS_TO_SETTLE; i++) {
+      bridge_up_t.invoke(up, nothing.address());
+      link.call(bridge_h.DOWN_NOTHING(), 0);
+    }
+    Runnable warn = () -> link.call(bridge_h.DOWN_EXITING(), 0);
+    try {
+      Runtime.getRuntime().addShutdownHook(new Thread(warn, "libcache-exit"));
+    } catch (IllegalStateException alreadyExiting) {
+      warn.run();
+    }
+  }
+
+  /** Returns the memory from an address on. */
+  static MemorySegment at(long address) {
+    return MEMORY.asSlice(address);
+  }
+
+  @Override
+  public int apply(long address) {
+    try {
+      return serve(at(address));
+    } catch (OutOfMemoryError e) {
+      return Errno.ENOMEM;
+    } catch (Throwable e) {
+      return explain(address, e);
+    }
+  }
+
+  private int serve(MemorySegment request) {
+    int op = bridge_request_s.op(request);
+    if (op == bridge_h.UP_NOTHING()) {
+      return 0;
+    }
+    if (op == bridge_h.UP_SET() || op == bridge_h.UP_CREATE()) {
+      heap.beforeGrowth();
+    }
+    if (op == bridge_h.UP_CREATE()) {
+      var link = new Link(down, bridge_request_s.key(request));
+      var attributes = at(bridge_request_s.value(request));
+      var cache = new NativeCache(link, attributes, bridge_request_s.number(request) != 0);
+      bridge_request_s.handle(request, handles.add(cache));
+      return 0;
+    }
+    long handle = bridge_request_s.handle(request);
+    NativeCache cache = handles.get(handle);
+    int code = cache.serve(op, request);
+    boolean mayEnd = op == bridge_h.UP_RELEASE() || op == bridge_h.UP_ABANDON();
+    if (mayEnd && code == 0 && cache.endIfAbandoned()) {
+      handles.remove(handle);
+      bridge_request_s.number(request, 1);
+    }
+    return code;
+  }
+
+  private static int explain(long address, Throwable failure) {
+    int code = failure instanceof StackOverflowError ? Errno.ENOMEM : ENOTRECOVERABLE;
+    try {
+      String text;
+      if (failure instanceof CacheException e) {
+        code = e.errno();
+        text = String.valueOf(e.getMessage());
+      } else {
+        text = "the engine failed: " + failure;
+      }
+      int maxChars = (bridge_h.BRIDGE_MESSAGE_SIZE() - 1) / 3;
+      text = text.substring(0, Math.min(text.length(), maxChars));
+      bridge_request_s.message(at(address)).setString(0, text, UTF_8);
+    } catch (Throwable e) {
+      // The code alone will have to do.
+    }
+    return code;
+  }
+}

@@ -1,0 +1,103 @@
+package org.libcache.shim;
+
+import static org.libcache.shim.NativeCallbacks.address;
+import static org.libcache.shim.NativeCallbacks.boxed;
+
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
+import org.libcache.Errno;
+import org.libcache.EvictionCause;
+import org.libcache.core.Engine;
+import org.libcache.core.Snapshot;
+import org.libcache.shim.bindings.bridge_h;
+import org.libcache.shim.bindings.bridge_request_s;
+import org.libcache.shim.bindings.cache_stats_s;
+
+/** The C face of an {@link Engine}. C has checked the arguments and hashed the key. */
+final class NativeCache {
+  private final Link link;
+  private final Engine<Long, @Nullable Long> engine;
+
+  /** Whether C has no reference left, so that the cache ends with its last release. */
+  private volatile boolean abandoned;
+
+  NativeCache(Link link, MemorySegment attributes, boolean lends) {
+    this.link = link;
+    this.engine =
+        new Engine<Long, @Nullable Long>(
+            new NativeCallbacks(link, attributes), lends ? new NativeBorrower(link) : null);
+  }
+
+  /** Serves a request, and returns 0 or an errno. */
+  int serve(int op, MemorySegment request) {
+    long key = bridge_request_s.key(request);
+    int hash = bridge_request_s.hash(request);
+    long value = bridge_request_s.value(request);
+    if (op == bridge_h.UP_GET()) {
+      var record = engine.getAndRetain(key, hash);
+      if (record == null) {
+        return Errno.ENOENT;
+      }
+      bridge_request_s.value(request, address(record.value()));
+    } else if (op == bridge_h.UP_RELEASE()) {
+      return engine.release(boxed(value));
+    } else if (op == bridge_h.UP_SET()) {
+      engine.setAndRetain(key, hash, boxed(value), bridge_request_s.number(request));
+    } else if (op == bridge_h.UP_REMOVE()) {
+      return engine.remove(key, hash) ? 0 : Errno.ENOENT;
+    } else {
+      bridge_request_s.number(request, manage(op, value, bridge_request_s.number(request)));
+    }
+    return 0;
+  }
+
+  /** Serves a request about the cache as a whole, and returns the number to reply with. */
+  private long manage(int op, long value, long number) {
+    if (op == bridge_h.UP_REMOVE_ALL()) {
+      return engine.removeAll() ? 1 : 0;
+    } else if (op == bridge_h.UP_ABANDON()) {
+      abandoned = true;
+    } else if (op == bridge_h.UP_SET_COST_LIMIT()) {
+      engine.setCostLimit(number);
+    } else if (op == bridge_h.UP_SET_COUNT_LIMIT()) {
+      engine.setCountLimit(number);
+    } else if (op == bridge_h.UP_GET_COST_LIMIT()) {
+      return engine.costLimit();
+    } else if (op == bridge_h.UP_GET_COUNT_LIMIT()) {
+      return engine.countLimit();
+    } else if (op == bridge_h.UP_VISIT()) {
+      engine.forEach((k, v) -> link.call(bridge_h.DOWN_VISIT(), k, address(v), value));
+    } else if (op == bridge_h.UP_STATS()) {
+      write(engine.stats(number != 0), Bridge.at(value));
+    } else {
+      throw new IllegalStateException("libcache.so is not of this release: request " + op);
+    }
+    return 0;
+  }
+
+  /** Ends the cache if it is abandoned and nothing is held. One caller at most gets true. */
+  boolean endIfAbandoned() {
+    if (!abandoned) {
+      return false;
+    }
+    synchronized (this) {
+      boolean ends = abandoned && engine.destroy();
+      abandoned &= !ends;
+      return ends;
+    }
+  }
+
+  private static void write(Snapshot stats, MemorySegment out) {
+    cache_stats_s.hits(out, stats.hits());
+    cache_stats_s.misses(out, stats.misses());
+    cache_stats_s.keys(out, stats.keyCount());
+    cache_stats_s.values(out, stats.count());
+    cache_stats_s.cost(out, stats.unsignedCost());
+    cache_stats_s.held_cost(out, stats.unsignedHeldCost());
+    cache_stats_s.evictions(out, stats.evictions());
+    cache_stats_s.evictions_cost_limit(out, stats.evictions(EvictionCause.COST_LIMIT));
+    cache_stats_s.evictions_count_limit(out, stats.evictions(EvictionCause.COUNT_LIMIT));
+    cache_stats_s.evictions_oversized(out, stats.evictions(EvictionCause.OVERSIZED));
+    cache_stats_s.evictions_purged(out, stats.evictions(EvictionCause.PURGED));
+  }
+}

@@ -1,0 +1,112 @@
+/* cache_ext.h, and the parts of cache_private.h where we promise more than the contract. */
+#include <cache_callbacks.h>
+#include <cache_ext.h>
+#include <cache_private.h>
+
+#include "check.h"
+
+static void statistics(void) {
+  cache_t *cache = plain_cache();
+  cache_set_cost_hint(cache, 3);
+  for (uintptr_t i = 1; i <= 4; i++) {
+    use(cache, i);
+  }
+  cache_set_count_hint(cache, 1);
+  CHECK_EQUAL(cache_set_and_retain(cache, POINTER(5), POINTER(5), 4), 0);
+  CHECK_EQUAL(cache_release_value(cache, POINTER(5)), 0);
+  use(cache, 6);
+  void *value;
+  CHECK_EQUAL(cache_get_and_retain(cache, POINTER(5), &value), ENOENT);
+  CHECK_EQUAL(cache_get_and_retain(cache, POINTER(6), &value), 0);
+
+  struct {
+    cache_stats_t stats;
+    uint64_t from_a_later_release;
+  } larger = {.from_a_later_release = 7};
+  CHECK_EQUAL(cache_get_stats(cache, &larger.stats, sizeof larger), 0);
+  cache_stats_t expected = {.hits = 11,
+                            .misses = 1,
+                            .keys = 1,
+                            .values = 1,
+                            .cost = 1,
+                            .held_cost = 1,
+                            .evictions = 5,
+                            .evictions_cost_limit = 1,
+                            .evictions_count_limit = 3,
+                            .evictions_oversized = 1};
+  CHECK(memcmp(&larger.stats, &expected, sizeof expected) == 0);
+  CHECK_EQUAL(larger.from_a_later_release, 0);
+
+  cache_stats_t older = {.misses = 77};
+  CHECK_EQUAL(cache_get_stats(cache, &older, offsetof(cache_stats_t, misses)), 0);
+  CHECK(older.hits == 11 && older.misses == 77);
+}
+
+static void *see_no_error(void *unused) {
+  CHECK(strcmp(cache_last_error(), "") == 0);
+  return unused;
+}
+
+static void refuse_key(void *key_in, void **key_out, void *user_data) {
+  (void)key_in;
+  cache_set_cost_hint(*(cache_t **)user_data, 1);
+  puts(cache_last_error());
+  *key_out = NULL;
+}
+
+static void errors(void) {
+  cache_t *cache;
+  cache_attributes_t attributes = {.key_retain_cb = refuse_key, .user_data = &cache};
+  CHECK_EQUAL(cache_create("errors", &attributes, &cache), 0);
+  CHECK_EQUAL(cache_set_and_retain(cache, POINTER(1), POINTER(1), 1), EINVAL);
+  pthread_join(start_thread(see_no_error, NULL), NULL);
+  puts(cache_last_error());
+  cache_remove(cache, NULL);
+  puts(cache_last_error());
+  cache_release_value(cache, POINTER(1));
+  puts(cache_last_error());
+}
+
+static void printing(void) {
+  cache_attributes_t attributes = {.key_hash_cb = cache_key_hash_cb_cstring,
+                                   .key_is_equal_cb = cache_key_is_equal_cb_cstring};
+  cache_t *cache;
+  CHECK_EQUAL(cache_create("printed", &attributes, &cache), 0);
+  CHECK_EQUAL(cache_set_and_retain(cache, "word", POINTER(0xabc), 5), 0);
+  cache_print(cache);
+  cache_print_stats(cache);
+}
+
+static void destroy_gives_up_one_reference(void) {
+  cache_t *cache = plain_cache();
+  cache_retain(cache);
+  use(cache, 1);
+  CHECK_EQUAL(cache_destroy(cache), 0);
+  CHECK_EQUAL(cache_remove(cache, POINTER(1)), ENOENT);
+  use(cache, 2);
+  cache_release(cache);
+}
+
+static void null_is_survived(void) {
+  cache_info_t info;
+  cache_set_cost_hint(NULL, 1);
+  cache_set_name(NULL, "none");
+  cache_set_name(plain_cache(), NULL);
+  cache_get_info(NULL, &info);
+  cache_get_info(plain_cache(), NULL);
+  cache_retain(NULL);
+  cache_release(NULL);
+  cache_print(NULL);
+  cache_print_stats(NULL);
+  CHECK(cache_get_count_hint(NULL) == 0 && cache_get_name(NULL) == NULL && info.keys == 0);
+  CHECK_EQUAL(cache_invoke(plain_cache(), NULL, NULL), EINVAL);
+  CHECK_EQUAL(cache_get_stats(plain_cache(), NULL, 8), EINVAL);
+}
+
+int main(int argc, char **argv) {
+  static const scenario_t scenarios[] = {
+      SCENARIO(statistics),       SCENARIO(errors),
+      SCENARIO(printing),         SCENARIO(destroy_gives_up_one_reference),
+      SCENARIO(null_is_survived), {NULL, NULL}};
+  return run_scenario(scenarios, argc, argv);
+}
