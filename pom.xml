@@ -16,6 +16,7 @@
     <module>api</module>
     <module>impl/core</module>
     <module>native-shim</module>
+    <module>tck</module>
   </modules>
 
   <properties>

@@ -1,0 +1,21 @@
+package org.libcache.tck;
+
+import org.junit.jupiter.api.Nested;
+
+/** The whole contract, for the engine that {@link org.libcache.Cache#create} finds. */
+public abstract class JavaSuite extends ContractSuite {
+  /** For subclasses. */
+  protected JavaSuite() {}
+
+  @Override
+  protected final Adapter adapter() {
+    return new JavaAdapter();
+  }
+
+  @Nested
+  final class Java extends JavaRules {
+    Java() {
+      super(adapter());
+    }
+  }
+}
