@@ -17,6 +17,8 @@
     <module>impl/core</module>
     <module>native-shim</module>
     <module>tck</module>
+    <module>examples</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

@@ -1,0 +1,6 @@
+/** The benchmarks that are written in Java. */
+module org.libcache.benchmarks {
+  requires com.github.benmanes.caffeine;
+  requires jmh.core;
+  requires org.libcache;
+}

@@ -1,0 +1,4 @@
+/** Short programs that use the cache. */
+module org.libcache.examples {
+  requires org.libcache;
+}

@@ -1,0 +1,5 @@
+/** Short programs that use the cache. */
+@NullMarked
+package org.libcache.examples;
+
+import org.jspecify.annotations.NullMarked;
