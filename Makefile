@@ -4,16 +4,14 @@ PREFIX ?= /usr/local
 DIST := native-shim/target/dist
 SOURCES := $(shell find pom.xml api impl native-shim -name target -prune -o -name test -prune \
   -o -type f -print)
-MVN = JAVA_HOME="$$jdk" mvn
-FIND_JDK = jdk=$$(scripts/find-jdk)
+PACKAGE := scripts/mvn --quiet -DskipTests package --also-make --projects
 
 .PHONY: all demo test install bench lint bindings clean
 
 all: $(DIST).stamp
 
 $(DIST).stamp: $(SOURCES)
-	@$(FIND_JDK) && scripts/need mvn cc && echo "Building $(DIST) ..." && \
-	  $(MVN) --quiet --projects native-shim --also-make -DskipTests package
+	$(PACKAGE) native-shim
 	@touch $@
 
 demo: all
@@ -23,15 +21,16 @@ demo: all
 	examples/target/file_cache /usr/include
 
 test:
-	@$(FIND_JDK) && scripts/need mvn cc c++ cmake pkg-config python3 groff && $(MVN) verify
+	@scripts/find-jdk >/dev/null
+	@scripts/need c++ cmake pkg-config python3 groff
+	scripts/mvn verify
 
 install: all
 	@scripts/install $(DIST) "$(DESTDIR)$(PREFIX)"
 
 bench:
-	@$(FIND_JDK) && scripts/need mvn cc && \
-	  $(MVN) --quiet --projects benchmarks --also-make -DskipTests package && \
-	  JAVA_HOME="$$jdk" benchmarks/run
+	$(PACKAGE) benchmarks
+	@benchmarks/run
 
 lint:
 	@scripts/lint

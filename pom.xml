@@ -15,6 +15,7 @@
   <modules>
     <module>api</module>
     <module>impl/core</module>
+    <module>impl/purgeable</module>
     <module>native-shim</module>
     <module>tck</module>
     <module>examples</module>
@@ -29,6 +30,9 @@
     <libcache.dist>${libcache.root}/native-shim/target/dist</libcache.dist>
     <!-- Traces that other people recorded. They are not part of the project. -->
     <libcache.data>${libcache.root}/../shared/data</libcache.data>
+    <!-- Maven's jar step reads module-info.class, and may be running on Java 17. So a module for
+         Java 25 sets this to prepare-package, to have that one file compiled again for 17. -->
+    <libcache.descriptor.phase>none</libcache.descriptor.phase>
     <jmh.version>1.37</jmh.version>
     <argLine/>
   </properties>
@@ -154,6 +158,19 @@
               <id>default-testCompile</id>
               <configuration>
                 <useModulePath>false</useModulePath>
+              </configuration>
+            </execution>
+            <execution>
+              <id>descriptor</id>
+              <goals>
+                <goal>compile</goal>
+              </goals>
+              <phase>${libcache.descriptor.phase}</phase>
+              <configuration>
+                <release>17</release>
+                <includes>
+                  <include>module-info.java</include>
+                </includes>
               </configuration>
             </execution>
           </executions>

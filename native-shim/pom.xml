@@ -14,6 +14,7 @@
   <description>libcache.so, the Java that it calls, and the tree that is installed.</description>
 
   <properties>
+    <libcache.descriptor.phase>prepare-package</libcache.descriptor.phase>
     <maven.javadoc.skip>true</maven.javadoc.skip>
   </properties>
 
@@ -29,25 +30,6 @@
     <plugins>
       <plugin>
         <artifactId>maven-toolchains-plugin</artifactId>
-      </plugin>
-      <!-- Maven's jar step reads the module descriptor, and may be running on Java 17. -->
-      <plugin>
-        <artifactId>maven-compiler-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>descriptor</id>
-            <goals>
-              <goal>compile</goal>
-            </goals>
-            <phase>prepare-package</phase>
-            <configuration>
-              <release>17</release>
-              <includes>
-                <include>module-info.java</include>
-              </includes>
-            </configuration>
-          </execution>
-        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

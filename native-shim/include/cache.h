@@ -16,9 +16,10 @@
  *     ENOMEM           not enough memory or stack
  *     EDEADLK          called from a callback of the same cache
  *     ENOTRECOVERABLE  the engine is not usable in this process
- * - Callbacks run before the call that caused them returns. Hash and equality run on many threads
- *   at once; a cache's other callbacks never overlap. They may call other caches, if the calls
- *   form no cycle. They must return: no longjmp, C++ exception or pthread_exit.
+ * - Callbacks run before the call that caused them returns; those that memory pressure causes may
+ *   run on a thread of the library's. Hash and equality run on many threads at once; a cache's
+ *   other callbacks never overlap. They may call other caches, if the calls form no cycle. They
+ *   must return: no longjmp, C++ exception or pthread_exit.
  */
 #ifndef LIBCACHE_CACHE_H
 #define LIBCACHE_CACHE_H
@@ -88,8 +89,8 @@ struct cache_attributes_s {
 };
 
 /*
- * Makes an empty cache with no limits; cache_private.h sets them. The name, by custom in
- * reverse-DNS form, and the attributes are copied.
+ * Makes an empty cache, which grows until memory is short; cache_private.h sets other limits. The
+ * name, by custom in reverse-DNS form, and the attributes are copied.
  *
  * The first call starts the engine. If that fails, it says why in one line on stderr and gives
  * ENOTRECOVERABLE, or ENOTSUP in a process whose own JVM is older than Java 25.

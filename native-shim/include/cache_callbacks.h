@@ -23,8 +23,9 @@ CACHE_PUBLIC_API bool cache_key_is_equal_cb_integer(void *key1, void *key2, void
 CACHE_PUBLIC_API void cache_release_cb_free(void *key_or_value, void *user_data);
 
 /*
- * Safe on any pointer. Linux has no purgeable malloc zone, so they leave the value as it is, and
- * it is always reported intact.
+ * For values from cache_purgeable_alloc, in cache_ext.h; use both or neither. The kernel may take
+ * the pages of a value that nobody holds, and the next get then misses. On any other pointer they
+ * do nothing, and report the value intact.
  */
 CACHE_PUBLIC_API void cache_value_make_purgeable_cb(void *value, void *user_data);
 CACHE_PUBLIC_API bool cache_value_make_nonpurgeable_cb(void *value, void *user_data);

@@ -21,6 +21,7 @@ typedef struct cache_stats_s {
   uint64_t evictions_count_limit;
   uint64_t evictions_oversized; /* the value alone cost more than the limit */
   uint64_t evictions_purged;    /* value_make_nonpurgeable_cb gave false */
+  uint64_t evictions_memory_pressure;
 } cache_stats_t;
 
 /*
@@ -28,6 +29,16 @@ typedef struct cache_stats_s {
  * does not know become 0. It looks at every value, so poll it rather than call it for each request.
  */
 CACHE_PUBLIC_API int cache_get_stats(cache_t *cache, cache_stats_t *stats, size_t size);
+
+/*
+ * Allocates zeroed memory that the stock purge callbacks of cache_callbacks.h can offer to the
+ * kernel. It takes whole pages, so it suits large values. Put it in one cache only, and touch it
+ * only while it is held. Gives NULL, with errno set, on failure.
+ */
+CACHE_PUBLIC_API void *cache_purgeable_alloc(size_t size);
+
+/* Frees such memory, as a release callback or directly. Does nothing to any other pointer. */
+CACHE_PUBLIC_API void cache_release_cb_purgeable(void *value, void *user_data);
 
 /*
  * Says in a sentence why the calling thread's latest failed call failed, or gives "" if none has.

@@ -23,6 +23,17 @@ CACHE_PUBLIC_API void cache_set_count_hint(cache_t *cache, uint32_t count);
 CACHE_PUBLIC_API size_t cache_get_cost_hint(cache_t *cache);
 CACHE_PUBLIC_API uint32_t cache_get_count_hint(cache_t *cache);
 
+/* The number of values below which only critical memory pressure, or a limit, evicts. */
+CACHE_PUBLIC_API void cache_set_minimum_values_hint(cache_t *cache, uint32_t count);
+CACHE_PUBLIC_API uint32_t cache_get_minimum_values_hint(cache_t *cache);
+
+/*
+ * Makes every cache evict as if memory were short. Level 4 is critical: all values that nobody
+ * holds go. Any other is a warning: half of them go. That is done before this returns; or if it is
+ * called from a callback, soon afterwards.
+ */
+CACHE_PUBLIC_API void cache_simulate_memory_warning_event(uint64_t level);
+
 /* The name is copied. What cache_get_name gives is valid until the cache is renamed or freed. */
 CACHE_PUBLIC_API void cache_set_name(cache_t *cache, const char *name);
 CACHE_PUBLIC_API const char *cache_get_name(cache_t *cache);

@@ -58,6 +58,7 @@ int main(void) {
   cache_stats_t stats;
   cache_get_stats(cache, &stats, sizeof stats);
   cache_remove(cache, "0");
+  cache_simulate_memory_warning_event(1);
   if (cache_destroy(cache) == 0) {
     exit_through_java();
   }

@@ -24,8 +24,11 @@ enum {
   UP_SET_COUNT_LIMIT,
   UP_GET_COST_LIMIT, /* sets number */
   UP_GET_COUNT_LIMIT,
-  UP_VISIT, /* value: passed to DOWN_VISIT */
-  UP_STATS  /* value: a cache_stats_t to fill; number: whether to find the held cost */
+  UP_SET_MINIMUM_COUNT,
+  UP_GET_MINIMUM_COUNT,
+  UP_SIMULATE, /* no handle; number: whether critical; value: whether this is a callback */
+  UP_VISIT,    /* value: passed to DOWN_VISIT */
+  UP_STATS     /* value: a cache_stats_t to fill; number: whether to find the held cost */
 };
 
 typedef struct bridge_request_s {
@@ -47,6 +50,9 @@ typedef int32_t (*bridge_up_t)(uintptr_t request);
 enum {
   DOWN_NOTHING,
   DOWN_EXITING,           /* the host's JVM is shutting down */
+  DOWN_IS_EXITING,        /* a bool: whether that is, or exit has been called */
+  DOWN_TRIM,              /* has malloc return its free pages */
+  DOWN_PURGES,            /* (value): a bool, whether the purge callbacks would do anything */
   DOWN_EQUAL,             /* (key, key): a bool */
   DOWN_RETAIN_KEY,        /* (key): a key */
   DOWN_RELEASE_KEY,       /* (key) */

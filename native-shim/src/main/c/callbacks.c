@@ -1,4 +1,4 @@
-/* cache_callbacks.h. */
+/* cache_callbacks.h, but for what is in purgeable.c. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -50,15 +50,4 @@ bool cache_key_is_equal_cb_integer(void *key1, void *key2, void *user_data) {
 void cache_release_cb_free(void *key_or_value, void *user_data) {
   (void)user_data;
   free(key_or_value);
-}
-
-void cache_value_make_purgeable_cb(void *value, void *user_data) {
-  (void)value;
-  (void)user_data;
-}
-
-bool cache_value_make_nonpurgeable_cb(void *value, void *user_data) {
-  (void)value;
-  (void)user_data;
-  return true;
 }

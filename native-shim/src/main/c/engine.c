@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 
 #include "faults.h"
 #include "launch.h"
@@ -15,7 +16,8 @@ bool engine_is_lost;
 static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER;
 static launch_t launched;
 static atomic_bool running;
-static atomic_bool exiting;
+static atomic_bool jvm_is_exiting;
+static atomic_bool host_is_exiting;
 
 /* Has a value on the threads that this library attached to the JVM, and so must detach. */
 static pthread_key_t attached;
@@ -25,13 +27,21 @@ int engine_fail_lost(void) {
   return fail(ENOTRECOVERABLE, "caches cannot be used in a child forked after the first was made");
 }
 
-void engine_note_exit(void) { atomic_store(&exiting, true); }
+void engine_note_exit(void) { atomic_store(&jvm_is_exiting, true); }
+
+static void note_hosts_exit(void) { atomic_store(&host_is_exiting, true); }
+
+bool engine_is_exiting(void) {
+  return atomic_load(&jvm_is_exiting) || atomic_load(&host_is_exiting);
+}
+
+bool engine_is_running(void) { return atomic_load(&running); }
 
 static void note_fork(void) { engine_is_lost = true; }
 
 static void detach(void *unused) {
   (void)unused;
-  if (!engine_is_lost && !atomic_load(&exiting)) {
+  if (!engine_is_lost && !atomic_load(&jvm_is_exiting)) {
     sigset_t mask;
     faults_unblock(&mask);
     (*launched.vm)->DetachCurrentThread(launched.vm);
@@ -40,6 +50,7 @@ static void detach(void *unused) {
 }
 
 static void prepare(void) {
+  atexit(note_hosts_exit); /* which fails only if exit has all but finished */
   prepared =
       pthread_atfork(NULL, NULL, note_fork) == 0 && pthread_key_create(&attached, detach) == 0;
 }
@@ -117,8 +128,9 @@ int engine_call(bridge_request_t *request) {
     char message[BRIDGE_MESSAGE_SIZE];
     message[0] = '\0';
     request->message = message;
-    code = launched.never_faults ? launched.up((uintptr_t)request)
-                                 : call_with_faults_unblocked(request);
+    /* A thread that the host attached to its own JVM is the host's to keep fit for it. */
+    bool is_safe = launched.never_faults || !pthread_getspecific(attached);
+    code = is_safe ? launched.up((uintptr_t)request) : call_with_faults_unblocked(request);
     request->message = NULL;
     if (message[0] != '\0') {
       fail_copying(code, message);

@@ -14,6 +14,11 @@ int engine_fail_lost(void);
 /* Learns that the host's JVM is about to stop, after which a thread that detached would hang. */
 void engine_note_exit(void);
 
+/* Says whether that has happened, or the host has called exit. */
+bool engine_is_exiting(void);
+
+bool engine_is_running(void);
+
 /* Starts the engine unless it runs already. Gives 0, or an errno with the reason on stderr. */
 int engine_start(bridge_down_t down);
 

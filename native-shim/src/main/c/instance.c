@@ -1,9 +1,11 @@
 #include "instance.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cache_callbacks.h"
+#include "purgeable.h"
 
 static void copy_attributes(cache_t *cache, const cache_attributes_t *given) {
   cache_attributes_t *copy = &cache->attributes;
@@ -17,6 +19,8 @@ static void copy_attributes(cache_t *cache, const cache_attributes_t *given) {
   if (copy->key_is_equal_cb == cache_key_is_equal_cb_integer) {
     copy->key_is_equal_cb = NULL;
   }
+  cache->has_stock_purging = copy->value_make_purgeable_cb == cache_value_make_purgeable_cb &&
+                             copy->value_make_nonpurgeable_cb == cache_value_make_nonpurgeable_cb;
   cache->has_string_keys = copy->key_is_equal_cb == cache_key_is_equal_cb_cstring;
   cache->equal_to_itself = !copy->key_is_equal_cb || cache->has_string_keys;
 }
@@ -82,6 +86,12 @@ uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b
     case DOWN_EXITING:
       engine_note_exit();
       return 0;
+    case DOWN_IS_EXITING:
+      return engine_is_exiting();
+    case DOWN_TRIM:
+      return (uint64_t)malloc_trim(0);
+    case DOWN_PURGES:
+      return !cache->has_stock_purging || purgeable_owns((void *)a);
     case DOWN_LEND:
       return (uint64_t)lending_lend(cache, (void *)a, (void *)b, (uint32_t)c);
     case DOWN_RECALL:

@@ -14,6 +14,7 @@ struct cache_s {
   cache_attributes_t attributes; /* a copy, without the callbacks that change nothing */
   bool equal_to_itself;          /* whether a key can be matched by its address */
   bool has_string_keys;
+  bool has_stock_purging;
   uint64_t handle;
   lending_t lending;
   _Atomic uint64_t references;

@@ -24,6 +24,7 @@ static const char *const FIXED[] = {
     "-XX:-DumpPrivateMappingsInCore",
     "-XX:-DumpSharedMappingsInCore",
     "-Xlog:disable",
+    "-XX:AsyncDeflationInterval=0", /* or a thread wakes four times a second */
 
     /* With no launcher named, the JVM cuts the main thread's stack down to 1 MiB. */
     "-Dsun.java.launcher=libcache",
@@ -31,6 +32,11 @@ static const char *const FIXED[] = {
     /* Start small and quickly. The heap has only bookkeeping: keys and values are the host's. */
     "-XX:InitialRAMPercentage=0",
     "-XX:ArchiveRelocationMode=0",
+
+    /* Give back at once what a collection frees. */
+    "-XX:MinHeapFreeRatio=0",
+    "-XX:MaxHeapFreeRatio=5",
+    "-XX:-ShrinkHeapInSteps",
 };
 enum { FIXED_COUNT = sizeof FIXED / sizeof FIXED[0], USERS_MAX = OPTIONS_MAX / 2 };
 

@@ -1,4 +1,4 @@
-/* A cache's limits and name. */
+/* A cache's name, and what governs its size. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,6 +26,22 @@ void cache_set_count_hint(cache_t *cache, uint32_t count) { set(cache, UP_SET_CO
 size_t cache_get_cost_hint(cache_t *cache) { return get(cache, UP_GET_COST_LIMIT); }
 
 uint32_t cache_get_count_hint(cache_t *cache) { return (uint32_t)get(cache, UP_GET_COUNT_LIMIT); }
+
+void cache_set_minimum_values_hint(cache_t *cache, uint32_t count) {
+  set(cache, UP_SET_MINIMUM_COUNT, count);
+}
+
+uint32_t cache_get_minimum_values_hint(cache_t *cache) {
+  return (uint32_t)get(cache, UP_GET_MINIMUM_COUNT);
+}
+
+void cache_simulate_memory_warning_event(uint64_t level) {
+  enum { CRITICAL = 4 };
+  if (engine_is_running() && !engine_is_lost && thread_check_stack() == 0) {
+    engine_call(&(bridge_request_t){
+        .op = UP_SIMULATE, .number = level == CRITICAL, .value = this_thread.frames != NULL});
+  }
+}
 
 void cache_set_name(cache_t *cache, const char *name) {
   if (instance_check_usable(cache) != 0) {

@@ -3,6 +3,7 @@
 module org.libcache.core {
   requires transitive org.libcache;
   requires com.github.benmanes.caffeine;
+  requires java.management;
 
   exports org.libcache.core to
       org.libcache.shim;

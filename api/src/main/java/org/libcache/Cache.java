@@ -35,6 +35,9 @@ import org.jspecify.annotations.Nullable;
  * counted once, at its first cost, and released once. {@code null} is a value too, but holding it
  * pins nothing.
  *
+ * <p>With or without limits, a cache evicts when the heap, the process or the machine is short of
+ * memory. One that is neither closed nor referred to is collected, and runs no callbacks then.
+ *
  * <p>Any thread may call any method. Do not implement this interface: releases add methods to it.
  *
  * @param <K> the type of keys
@@ -73,6 +76,14 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
     } catch (OutOfMemoryError e) {
       return Errno.ENOMEM;
     }
+  }
+
+  /**
+   * Makes every cache evict as if memory were short, before this returns; or if it is called from a
+   * callback, soon afterwards.
+   */
+  static void simulateMemoryPressure(MemoryPressure level) {
+    EngineLookup.factory().simulateMemoryPressure(requireNonNull(level, "level"));
   }
 
   /**
@@ -179,6 +190,12 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
 
   /** Limits the number of distinct values, and evicts at once to meet it. 0 means no limit. */
   void setCountLimit(long limit);
+
+  /** Returns the number of values below which only critical memory pressure evicts. */
+  long minimumCount();
+
+  /** Sets the number of values below which only critical memory pressure, or a limit, evicts. */
+  void setMinimumCount(long count);
 
   /**
    * Returns the statistics as they are now. Finding the held cost takes a look at every value, so

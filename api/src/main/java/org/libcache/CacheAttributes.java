@@ -12,10 +12,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The callbacks and first limits of a cache. All are optional. Immutable, so caches may share one.
  *
- * <p>Callbacks run before the call that caused them returns. Hash and equality run on many threads
- * at once. The others run one at a time, under the cache's lock, so they need no locks of their own
- * and should be quick. A callback that calls its own cache gets {@code EDEADLK}, though it may
- * close a lease. It may call other caches, if the calls form no cycle.
+ * <p>Callbacks run before the call that caused them returns; those that memory pressure causes may
+ * run on a thread of the library's. Hash and equality run on many threads at once. The others run
+ * one at a time, under the cache's lock, so they need no locks of their own and should be quick. A
+ * callback that calls its own cache gets {@code EDEADLK}, though it may close a lease. It may call
+ * other caches, if the calls form no cycle.
  *
  * <p>If hash, equality or a retain callback throws, the call fails and the cache is unchanged. What
  * the others throw is logged to the {@link System.Logger} named {@code org.libcache}, and the call
@@ -35,6 +36,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
   private final @Nullable Predicate<? super V> makeNonpurgeable;
   private final long costLimit;
   private final long countLimit;
+  private final long minimumCount;
 
   private CacheAttributes(Builder<K, V> builder) {
     keyHash = builder.keyHash;
@@ -47,6 +49,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     makeNonpurgeable = builder.makeNonpurgeable;
     costLimit = builder.costLimit;
     countLimit = builder.countLimit;
+    minimumCount = builder.minimumCount;
   }
 
   /** Returns a builder with no callbacks and no limits. */
@@ -104,6 +107,11 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     return countLimit;
   }
 
+  /** Returns the minimum count that a cache starts with. */
+  public long minimumCount() {
+    return minimumCount;
+  }
+
   /**
    * Disposes of a key or a value. It may throw, so that a {@code close} method can serve as one.
    *
@@ -132,6 +140,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     private @Nullable Predicate<? super V> makeNonpurgeable;
     private long costLimit;
     private long countLimit;
+    private long minimumCount;
 
     private Builder() {}
 
@@ -199,13 +208,19 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
 
     /** Limits the sum of the values' costs, held ones included. 0 means no limit. */
     public Builder<K, V> costLimit(long limit) {
-      costLimit = checked("cost", limit);
+      costLimit = checked("cost limit", limit);
       return this;
     }
 
     /** Limits the number of distinct values, held ones included. 0 means no limit. */
     public Builder<K, V> countLimit(long limit) {
-      countLimit = checked("count", limit);
+      countLimit = checked("count limit", limit);
+      return this;
+    }
+
+    /** Sets the number of values below which only critical memory pressure, or a limit, evicts. */
+    public Builder<K, V> minimumCount(long count) {
+      minimumCount = checked("minimum count", count);
       return this;
     }
 
@@ -214,11 +229,11 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
       return new CacheAttributes<>(this);
     }
 
-    private static long checked(String kind, long limit) {
-      if (limit < 0) {
-        throw new IllegalArgumentException(kind + " limit is negative: " + limit);
+    private static long checked(String what, long number) {
+      if (number < 0) {
+        throw new IllegalArgumentException(what + " is negative: " + number);
       }
-      return limit;
+      return number;
     }
   }
 }

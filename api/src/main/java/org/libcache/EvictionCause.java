@@ -12,5 +12,8 @@ public enum EvictionCause {
   OVERSIZED,
 
   /** The make-nonpurgeable callback found the value gone. */
-  PURGED
+  PURGED,
+
+  /** The process, its cgroup, the machine or the Java heap was short of memory. */
+  MEMORY_PRESSURE
 }

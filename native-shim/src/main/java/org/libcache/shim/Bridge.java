@@ -6,6 +6,9 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.libcache.CacheException;
 import org.libcache.Errno;
+import org.libcache.MemoryPressure;
+import org.libcache.core.Log;
+import org.libcache.core.PressureMonitor;
 import org.libcache.shim.bindings.bridge_h;
 import org.libcache.shim.bindings.bridge_request_s;
 import org.libcache.shim.bindings.bridge_up_t;
@@ -22,10 +25,12 @@ final class Bridge implements bridge_up_t.Function {
   private final Handles handles = new Handles();
   private final MemorySegment down;
   private final Heap heap;
+  private final PressureMonitor monitor;
 
-  private Bridge(MemorySegment down, Heap heap) {
+  private Bridge(MemorySegment down, boolean joined) {
     this.down = down;
-    this.heap = heap;
+    this.heap = new Heap(!joined);
+    this.monitor = PressureMonitor.ofProcess(this::giveBack);
   }
 
   /**
@@ -36,12 +41,19 @@ final class Bridge implements bridge_up_t.Function {
    * @return the address of a {@code bridge_up_t}
    */
   static long start(long down, boolean joined) {
-    Bridge bridge = new Bridge(MemorySegment.ofAddress(down), new Heap(!joined));
+    Log.useStderr();
+    Bridge bridge = new Bridge(MemorySegment.ofAddress(down), joined);
+    bridge.monitor.startForGood();
     MemorySegment up = bridge_up_t.allocate(bridge, Arena.global());
     if (joined) {
       bridge.settleAsGuest(up);
     }
     return up.address();
+  }
+
+  private void giveBack() {
+    heap.shrink();
+    new Link(down, 0).call(bridge_h.DOWN_TRIM(), 0);
   }
 
   private void settleAsGuest(MemorySegment up) {
@@ -80,13 +92,19 @@ final class Bridge implements bridge_up_t.Function {
     if (op == bridge_h.UP_NOTHING()) {
       return 0;
     }
+    if (op == bridge_h.UP_SIMULATE()) {
+      boolean critical = bridge_request_s.number(request) != 0;
+      boolean inCallback = bridge_request_s.value(request) != 0;
+      monitor.simulate(critical ? MemoryPressure.CRITICAL : MemoryPressure.WARNING, inCallback);
+      return 0;
+    }
     if (op == bridge_h.UP_SET() || op == bridge_h.UP_CREATE()) {
       heap.beforeGrowth();
     }
     if (op == bridge_h.UP_CREATE()) {
       var link = new Link(down, bridge_request_s.key(request));
       var attributes = at(bridge_request_s.value(request));
-      var cache = new NativeCache(link, attributes, bridge_request_s.number(request) != 0);
+      var cache = new NativeCache(link, attributes, bridge_request_s.number(request) != 0, monitor);
       bridge_request_s.handle(request, handles.add(cache));
       return 0;
     }

@@ -37,12 +37,23 @@ final class Heap {
     }
   }
 
+  /** Returns what evicted entries took to the system, if the heap is large enough to matter. */
+  synchronized void shrink() {
+    if (isOurs && used() > SLACK_BYTES) {
+      collect();
+    }
+  }
+
   /** Left alone, the serial collector lets evicted entries pile up to a quarter of all memory. */
   private synchronized void collectIfDoubled() {
     if (used() > collectAbove) {
-      System.gc();
-      collectAbove = 2 * used() + SLACK_BYTES;
+      collect();
     }
+  }
+
+  private void collect() {
+    System.gc();
+    collectAbove = 2 * used() + SLACK_BYTES;
   }
 
   private static long used() {

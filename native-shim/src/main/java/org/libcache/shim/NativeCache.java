@@ -4,28 +4,56 @@ import static org.libcache.shim.NativeCallbacks.address;
 import static org.libcache.shim.NativeCallbacks.boxed;
 
 import java.lang.foreign.MemorySegment;
+import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Errno;
 import org.libcache.EvictionCause;
 import org.libcache.core.Engine;
+import org.libcache.core.Face;
+import org.libcache.core.PressureMonitor;
 import org.libcache.core.Snapshot;
 import org.libcache.shim.bindings.bridge_h;
 import org.libcache.shim.bindings.bridge_request_s;
 import org.libcache.shim.bindings.cache_stats_s;
 
 /** The C face of an {@link Engine}. C has checked the arguments and hashed the key. */
-final class NativeCache {
+final class NativeCache implements Face {
   private final Link link;
   private final Engine<Long, @Nullable Long> engine;
+  private final PressureMonitor monitor;
+  private final WeakReference<Face> watched;
 
   /** Whether C has no reference left, so that the cache ends with its last release. */
   private volatile boolean abandoned;
 
-  NativeCache(Link link, MemorySegment attributes, boolean lends) {
+  NativeCache(Link link, MemorySegment attributes, boolean lends, PressureMonitor monitor) {
     this.link = link;
+    this.monitor = monitor;
     this.engine =
         new Engine<Long, @Nullable Long>(
-            new NativeCallbacks(link, attributes), lends ? new NativeBorrower(link) : null);
+            new NativeCallbacks(link, attributes),
+            lends ? new NativeBorrower(link) : null,
+            monitor);
+    this.watched = monitor.watch(this);
+  }
+
+  @Override
+  public Engine<?, ?> engine() {
+    return engine;
+  }
+
+  /** C keeps track of that. */
+  @Override
+  public boolean isInCallback() {
+    return false;
+  }
+
+  /** Once the process is exiting, what the callbacks use may have been destroyed. */
+  @Override
+  public void run(Runnable call) {
+    if (link.call(bridge_h.DOWN_IS_EXITING(), 0) == 0) {
+      call.run();
+    }
   }
 
   /** Serves a request, and returns 0 or an errno. */
@@ -65,6 +93,10 @@ final class NativeCache {
       return engine.costLimit();
     } else if (op == bridge_h.UP_GET_COUNT_LIMIT()) {
       return engine.countLimit();
+    } else if (op == bridge_h.UP_SET_MINIMUM_COUNT()) {
+      engine.setMinimumCount(number);
+    } else if (op == bridge_h.UP_GET_MINIMUM_COUNT()) {
+      return engine.minimumCount();
     } else if (op == bridge_h.UP_VISIT()) {
       engine.forEach((k, v) -> link.call(bridge_h.DOWN_VISIT(), k, address(v), value));
     } else if (op == bridge_h.UP_STATS()) {
@@ -82,7 +114,10 @@ final class NativeCache {
     }
     synchronized (this) {
       boolean ends = abandoned && engine.destroy();
-      abandoned &= !ends;
+      if (ends) {
+        abandoned = false;
+        monitor.forget(watched);
+      }
       return ends;
     }
   }
@@ -99,5 +134,6 @@ final class NativeCache {
     cache_stats_s.evictions_count_limit(out, stats.evictions(EvictionCause.COUNT_LIMIT));
     cache_stats_s.evictions_oversized(out, stats.evictions(EvictionCause.OVERSIZED));
     cache_stats_s.evictions_purged(out, stats.evictions(EvictionCause.PURGED));
+    cache_stats_s.evictions_memory_pressure(out, stats.evictions(EvictionCause.MEMORY_PRESSURE));
   }
 }

@@ -112,8 +112,9 @@ final class NativeCallbacks implements Callbacks<Long, @Nullable Long> {
   }
 
   @Override
-  public boolean purges() {
-    return makesPurgeable || makesNonpurgeable;
+  public boolean purges(@Nullable Long value) {
+    return (makesPurgeable || makesNonpurgeable)
+        && link.call(bridge_h.DOWN_PURGES(), address(value)) != 0;
   }
 
   @Override

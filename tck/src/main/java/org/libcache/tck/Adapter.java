@@ -11,6 +11,9 @@ public interface Adapter {
   /** Calls {@code cache_create}. */
   int create(@Nullable String name, @Nullable Callbacks callbacks, @Nullable Out<Subject> out);
 
+  /** Calls {@code cache_simulate_memory_warning_event}. */
+  void simulatePressure(long level);
+
   /** One cache. The first six methods are the calls of {@code cache.h}. */
   interface Subject {
     int set(long key, long value, long cost);
@@ -29,5 +32,7 @@ public interface Adapter {
     void setCostLimit(long limit);
 
     void setCountLimit(int limit);
+
+    void setMinimumCount(int count);
   }
 }

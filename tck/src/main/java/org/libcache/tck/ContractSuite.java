@@ -44,4 +44,11 @@ public abstract class ContractSuite {
       super(adapter());
     }
   }
+
+  @Nested
+  final class Pressure extends PressureRules {
+    Pressure() {
+      super(adapter());
+    }
+  }
 }

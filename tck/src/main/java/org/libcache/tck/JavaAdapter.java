@@ -5,6 +5,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Cache;
 import org.libcache.CacheAttributes;
+import org.libcache.MemoryPressure;
 import org.libcache.Out;
 
 /** The mirror of C in {@link Cache}. Each number stands for one object, and 0 for null. */
@@ -31,6 +32,11 @@ final class JavaAdapter implements Adapter {
       out.set(new JavaSubject(cache.get()));
     }
     return code;
+  }
+
+  @Override
+  public void simulatePressure(long level) {
+    Cache.simulateMemoryPressure(level == 4 ? MemoryPressure.CRITICAL : MemoryPressure.WARNING);
   }
 
   private CacheAttributes<Token, Token> attributes(Callbacks callbacks) {
@@ -122,6 +128,11 @@ final class JavaAdapter implements Adapter {
     @Override
     public void setCountLimit(int limit) {
       cache.setCountLimit(limit);
+    }
+
+    @Override
+    public void setMinimumCount(int count) {
+      cache.setMinimumCount(count);
     }
   }
 }

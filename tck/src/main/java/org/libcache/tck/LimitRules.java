@@ -20,14 +20,6 @@ abstract class LimitRules extends Rules {
     return cache;
   }
 
-  private static void fill(Subject cache, long firstKey, long lastKey, long cost) {
-    LongStream.rangeClosed(firstKey, lastKey).forEach(key -> put(cache, key, 1000 + key, cost));
-  }
-
-  private static long present(Subject cache, long lastKey) {
-    return LongStream.rangeClosed(1, lastKey).filter(key -> has(cache, key)).count();
-  }
-
   @Test
   void theCostLimitEvictsAsMuchAsItMustAndNoMore() {
     Subject cache = create(100, 0);

@@ -22,6 +22,11 @@ final class NativeAdapter implements Adapter {
     }
   }
 
+  @Override
+  public void simulatePressure(long level) {
+    Library.run("cache_simulate_memory_warning_event", level);
+  }
+
   /** Returns a C string with one byte for each character. */
   static Memory string(String text) {
     Memory memory = new Memory(text.length() + 1L);
@@ -69,6 +74,11 @@ final class NativeAdapter implements Adapter {
     @Override
     public void setCountLimit(int limit) {
       Library.run("cache_set_count_hint", address, limit);
+    }
+
+    @Override
+    public void setMinimumCount(int count) {
+      Library.run("cache_set_minimum_values_hint", address, count);
     }
   }
 }

@@ -23,6 +23,8 @@ abstract class PrivateRules extends NativeRules {
     cache.setCountLimit(-3);
     assertThat(Library.call("cache_get_cost_hint", cache.address())).isEqualTo(-2);
     assertThat((int) Library.call("cache_get_count_hint", cache.address())).isEqualTo(-3);
+    cache.setMinimumCount(-4);
+    assertThat((int) Library.call("cache_get_minimum_values_hint", cache.address())).isEqualTo(-4);
   }
 
   @Test

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.DisplayNameGeneration;
 import org.junit.jupiter.api.Timeout;
@@ -120,6 +121,14 @@ abstract class Rules {
     long value = retain(cache, key);
     release(cache, value);
     return value;
+  }
+
+  static void fill(Subject cache, long firstKey, long lastKey, long cost) {
+    LongStream.rangeClosed(firstKey, lastKey).forEach(key -> put(cache, key, 1000 + key, cost));
+  }
+
+  static long present(Subject cache, long lastKey) {
+    return LongStream.rangeClosed(1, lastKey).filter(key -> has(cache, key)).count();
   }
 
   static boolean has(Subject cache, long key) {

@@ -6,6 +6,7 @@ import static org.libcache.Errno.ENOENT;
 import static org.libcache.Errno.EOVERFLOW;
 
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.libcache.tck.Adapter.Subject;
 
 /** How references to values are counted. */
@@ -58,6 +59,7 @@ abstract class ValueRules extends Rules {
   }
 
   @Test
+  @Timeout(value = 300, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void aValueTakesSixteenMillionRetainsAndRefusesRatherThanWraps() {
     Subject cache = create();
     store(cache, 1, 101, 1);

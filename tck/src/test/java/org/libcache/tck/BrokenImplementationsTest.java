@@ -15,6 +15,7 @@ import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
 import org.junit.platform.launcher.core.LauncherFactory;
 import org.junit.platform.launcher.listeners.SummaryGeneratingListener;
 import org.libcache.Errno;
+import org.libcache.Out;
 import org.libcache.tck.Adapter.Subject;
 
 /** The suite can fail: each test breaks the engine in one way, and the right rule notices. */
@@ -37,15 +38,23 @@ class BrokenImplementationsTest {
   private static List<String> failures(Consumer<Callbacks> spoil, UnaryOperator<Subject> wrap) {
     Adapter real = new JavaAdapter();
     broken =
-        (name, callbacks, out) -> {
-          if (callbacks != null) {
-            spoil.accept(callbacks);
+        new Adapter() {
+          @Override
+          public int create(String name, Callbacks callbacks, Out<Subject> out) {
+            if (callbacks != null) {
+              spoil.accept(callbacks);
+            }
+            int code = real.create(name, callbacks, out);
+            if (code == 0) {
+              out.set(wrap.apply(out.get()));
+            }
+            return code;
           }
-          int code = real.create(name, callbacks, out);
-          if (code == 0) {
-            out.set(wrap.apply(out.get()));
+
+          @Override
+          public void simulatePressure(long level) {
+            real.simulatePressure(level);
           }
-          return code;
         };
     PostDiscoveryFilter quick =
         test -> FilterResult.includedIf(!test.getDisplayName().matches(".*(million| waits ).*"));

@@ -31,8 +31,8 @@ public interface Callbacks<K, V extends @Nullable Object> {
 
   void releaseValue(V value);
 
-  /** Says whether either of the next two does anything. */
-  boolean purges();
+  /** Says whether either of the next two would do anything with this value. */
+  boolean purges(V value);
 
   void makePurgeable(V value);
 

@@ -29,7 +29,7 @@ final class Contents<K, V extends @Nullable Object> {
   final Ledger ledger = new Ledger();
   final Touches<K, V> touches = new Touches<>();
 
-  private final Evictor<K, V> evictor = new Evictor<>(records);
+  final Evictor<K, V> evictor = new Evictor<>(records);
   private final Callbacks<K, V> callbacks;
   private final @Nullable Loans<K, V> loans;
 
@@ -49,13 +49,13 @@ final class Contents<K, V extends @Nullable Object> {
     }
     ValueRecord<K, V> record = requireNonNull(entry.record);
     closeForHold(record, hold);
-    if (record.isIdle() && !callbacks.makeNonpurgeable(record.value)) {
+    if (record.purges && record.isIdle() && !callbacks.makeNonpurgeable(record.value)) {
       evict(record, EvictionCause.PURGED);
       return null;
     }
     record.add(hold, 1);
     if (record.place == Evictor.Place.PARKED) {
-      evictor.use(record, 1);
+      evictor.hit(record, 1);
     } else {
       touches.note(record);
     }
@@ -89,7 +89,7 @@ final class Contents<K, V extends @Nullable Object> {
       replace(entry, retained, record);
     }
     if (!record.oversized) {
-      evictor.use(record, 1);
+      evictor.add(record);
     }
     settle(record);
     offerForPurging(record);
@@ -161,7 +161,7 @@ final class Contents<K, V extends @Nullable Object> {
       if (ledger.reassess(r) && r.hasKey()) {
         close(r);
         if (!r.oversized) {
-          evictor.use(r, 1);
+          evictor.add(r);
           reopen(r);
         } else if (r.isPinned()) {
           evictor.remove(r);
@@ -184,6 +184,11 @@ final class Contents<K, V extends @Nullable Object> {
     return null;
   }
 
+  /** Says whether a record is pinned, here or in a borrower. Without the lock, it is a guess. */
+  boolean isHeld(ValueRecord<K, V> record) {
+    return record.isPinned() || (record.value != null && loans != null && loans.isHeld(record));
+  }
+
   private @Nullable Entry<K, V> entryOf(K key, int hash) {
     for (var entry = keys.chain(hash); entry != null; entry = entry.next) {
       if (entry.hash == hash && callbacks.equal(entry.key, key)) {
@@ -201,7 +206,7 @@ final class Contents<K, V extends @Nullable Object> {
   private ValueRecord<K, V> prepare(
       @Nullable ValueRecord<K, V> known, V value, long cost, @Nullable Hold hold) {
     if (known == null) {
-      return new ValueRecord<>(value, valueHash(value), cost);
+      return new ValueRecord<>(value, valueHash(value), cost, callbacks.purges(value));
     }
     closeForHold(known, hold);
     return known;
@@ -270,40 +275,44 @@ final class Contents<K, V extends @Nullable Object> {
   }
 
   private void offerForPurging(ValueRecord<K, V> record) {
-    if (record.hasKey() && record.isIdle()) {
+    if (record.purges && record.hasKey() && record.isIdle()) {
       callbacks.makePurgeable(record.value);
     }
   }
 
   private void trim() {
-    EvictionCause cause = ledger.excess();
-    while (cause != null && evictOne(cause)) {
-      cause = ledger.excess();
+    for (EvictionCause cause = ledger.excess(); cause != null; cause = ledger.excess()) {
+      ValueRecord<K, V> victim = nextVictim(cause == EvictionCause.COST_LIMIT);
+      if (victim == null) {
+        return;
+      }
+      evict(victim, cause);
     }
   }
 
-  /** Evicts the coldest value that nobody holds, if there is one. */
-  private boolean evictOne(EvictionCause cause) {
+  /** Returns the coldest record that nobody holds, closed, to {@link #evict} or {@link #spare}. */
+  @Nullable ValueRecord<K, V> nextVictim(boolean forCost) {
     int chances = SECOND_CHANCES;
-    while (true) {
-      ValueRecord<K, V> record = evictor.choose(cause == EvictionCause.COST_LIMIT);
-      if (record == null) {
-        return false;
-      }
+    for (var record = evictor.choose(forCost); record != null; record = evictor.choose(forCost)) {
       close(record);
       if (Touches.any(record) && chances-- > 0) {
-        evictor.use(record, Touches.take(record));
+        evictor.hit(record, Touches.take(record));
         reopen(record);
       } else if (record.isPinned()) {
         evictor.park(record);
       } else {
-        evict(record, cause);
-        return true;
+        return record;
       }
     }
+    return null;
   }
 
-  private void evict(ValueRecord<K, V> record, EvictionCause cause) {
+  void spare(ValueRecord<K, V> victim) {
+    evictor.putBack(victim);
+    reopen(victim);
+  }
+
+  void evict(ValueRecord<K, V> record, EvictionCause cause) {
     ledger.countEviction(cause);
     Entry<K, V> first = record.firstKey;
     record.firstKey = null;
@@ -327,7 +336,7 @@ final class Contents<K, V extends @Nullable Object> {
   }
 
   /** Tells the evictor of recent hits. Bounded, since other threads go on hitting meanwhile. */
-  private void learnTouches() {
+  void learnTouches() {
     for (int i = 0; i < Touches.CAPACITY; i++) {
       ValueRecord<K, V> record = touches.poll();
       if (record == null && loans != null) {
@@ -338,7 +347,7 @@ final class Contents<K, V extends @Nullable Object> {
       }
       int times = Touches.take(record);
       if (times > 0 && isInLine(record)) {
-        evictor.use(record, times);
+        evictor.hit(record, times);
       }
     }
   }
@@ -359,7 +368,7 @@ final class Contents<K, V extends @Nullable Object> {
   }
 
   private void reopen(ValueRecord<K, V> record) {
-    if (isInLine(record) && !callbacks.purges()) {
+    if (isInLine(record) && !record.purges) {
       record.open();
     }
   }

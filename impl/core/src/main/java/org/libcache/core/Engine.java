@@ -29,14 +29,19 @@ public final class Engine<K, V extends @Nullable Object> {
   private final Contents<K, V> contents;
   private final Loads<K, V> loads;
   private final @Nullable Loans<K, V> loans;
+  private final PressureMonitor monitor;
+  final Relief<K, V> relief;
   private volatile boolean destroyed;
 
   /** Creates an empty cache with no limits, which lends to the borrower if there is one. */
-  public Engine(Callbacks<K, V> callbacks, @Nullable Borrower<K, V> borrower) {
+  public Engine(
+      Callbacks<K, V> callbacks, @Nullable Borrower<K, V> borrower, PressureMonitor monitor) {
     this.callbacks = callbacks;
-    this.loans = borrower == null || callbacks.purges() ? null : new Loans<>(borrower);
+    this.loans = borrower == null ? null : new Loans<>(borrower);
     this.contents = new Contents<>(callbacks, loans);
     this.loads = new Loads<>(lock, contents, callbacks);
+    this.relief = new Relief<>(lock, contents);
+    this.monitor = monitor;
   }
 
   /** Makes every bit of a hash count, however weak it is. */
@@ -48,7 +53,11 @@ public final class Engine<K, V extends @Nullable Object> {
   /** Returns the key's record with one more retain, or null. The hash must be well mixed. */
   public @Nullable ValueRecord<K, V> getAndRetain(K key, int hash) {
     ValueRecord<K, V> record = get(key, hash, Hold.RETAIN);
-    if (record != null && loans != null && !Loans.isLent(record) && lock.tryLock()) {
+    if (record != null
+        && loans != null
+        && !record.purges
+        && !Loans.isLent(record)
+        && lock.tryLock()) {
       try {
         loans.lend(record);
       } finally {
@@ -137,12 +146,17 @@ public final class Engine<K, V extends @Nullable Object> {
       Loads.Load<K, V> load, K key, Loader<K, V, X> loader) throws X {
     try {
       Loaded<V> loaded;
+      long now;
       try {
         loaded = requireNonNull(loader.load(key), "the loader returned null, not a Loaded");
+        now = monitor.beforeGrowth(relief);
       } finally {
         lock();
       }
-      return loads.deliver(load, loaded);
+      relief.beforeSet(monitor.forbidsGrowth(), now);
+      ValueRecord<K, V> record = loads.deliver(load, loaded);
+      relief.afterSet();
+      return record;
     } finally {
       loads.end(load);
       lock.unlock();
@@ -155,11 +169,14 @@ public final class Engine<K, V extends @Nullable Object> {
   }
 
   void set(K key, int hash, V value, long cost, @Nullable Hold hold) {
+    long now = monitor.beforeGrowth(relief);
     lock();
     try {
       checkAlive();
       loads.overtake(key, hash);
+      relief.beforeSet(monitor.forbidsGrowth(), now);
       contents.set(key, hash, value, cost, hold);
+      relief.afterSet();
     } finally {
       lock.unlock();
     }
@@ -285,12 +302,23 @@ public final class Engine<K, V extends @Nullable Object> {
     }
   }
 
+  /** Returns the number of values below which only critical pressure evicts. */
+  public long minimumCount() {
+    return relief.minimumCount;
+  }
+
+  /** Changes that number. */
+  public void setMinimumCount(long count) {
+    checkAlive();
+    relief.minimumCount = count;
+  }
+
   /** Returns the statistics. The held cost takes a look at every value, but holds nobody up. */
   public Snapshot stats(boolean withHeldCost) {
     CostSum held = new CostSum();
     var first = withHeldCost ? contents.records.first() : null;
     for (var r = first; r != null; r = contents.records.after(r)) {
-      if (r.isPinned() || (r.value != null && loans != null && loans.isHeld(r))) {
+      if (contents.isHeld(r)) {
         held.add(r.cost);
       }
     }

@@ -7,9 +7,11 @@ import org.jspecify.annotations.Nullable;
  * the cache's lock, and none can fail.
  *
  * <p>With a limit, records are ranked by Caffeine. Those that it turns away wait in a queue until
- * their room is needed, and are ranked again if they are hit first. With no limit there is nothing
- * for Caffeine to fit, and the queue alone keeps every record, in order of use. It takes over in
- * the same way if Caffeine runs out of memory.
+ * their room is needed, and are ranked again if they are hit first.
+ *
+ * <p>With no limit there is nothing for Caffeine to fit, and two queues keep the records in order
+ * of use: those that have been hit, and those that go first. So a scan cannot flush the hot values.
+ * The queues take over in the same way if Caffeine runs out of memory.
  */
 final class Evictor<K, V extends @Nullable Object> {
   /** Where a record is. */
@@ -18,6 +20,9 @@ final class Evictor<K, V extends @Nullable Object> {
     NOWHERE,
     RANKED,
     QUEUED,
+
+    /** Queued behind the others, having been hit when there was no limit. */
+    FAVORED,
 
     /** Queued apart, because evicting it does nothing for the cost limit. */
     COSTLESS,
@@ -28,10 +33,15 @@ final class Evictor<K, V extends @Nullable Object> {
 
   private final Table<ValueRecord<K, V>> records;
   private final RecordQueue<K, V> queued = new RecordQueue<>();
+  private final RecordQueue<K, V> favored = new RecordQueue<>();
   private final RecordQueue<K, V> costless = new RecordQueue<>();
   private @Nullable Scale scale;
   private @Nullable Ranking<K, V> ranking;
   private long rankedCount;
+  private long favoredCount;
+
+  /** The time, in units of 4 ms, so that an int tells ages of up to 100 days. */
+  private int now;
 
   Evictor(Table<ValueRecord<K, V>> records) {
     this.records = records;
@@ -55,8 +65,49 @@ final class Evictor<K, V extends @Nullable Object> {
     }
   }
 
-  /** Learns that a record was set or hit, which also brings it in from nowhere or from parking. */
-  void use(ValueRecord<K, V> record, int times) {
+  void setTime(long nanos) {
+    now = (int) (nanos >> 22);
+  }
+
+  /** Returns how long ago a record was last used, as of {@link #setTime}. */
+  long age(ValueRecord<K, V> record) {
+    return Touches.any(record) ? 0 : Math.max(0, now - record.lastUse);
+  }
+
+  /** Learns that a record was set. This also brings it in from nowhere or from parking. */
+  void add(ValueRecord<K, V> record) {
+    if (record.place == Place.FAVORED) {
+      hit(record, 1);
+    } else {
+      use(record, 1);
+    }
+  }
+
+  /** Learns of hits on a record, with the same effect. */
+  void hit(ValueRecord<K, V> record, int times) {
+    if (scale != null) {
+      use(record, times);
+      return;
+    }
+    remove(record);
+    record.lastUse = now;
+    record.place = Place.FAVORED;
+    favored.addWarmest(record);
+    favoredCount++;
+    limitFavored();
+  }
+
+  /** Leaves a quarter of the room for new records to prove themselves in. */
+  private void limitFavored() {
+    ValueRecord<K, V> coldest = favored.coldest();
+    if (coldest != null && favoredCount > records.size() - records.size() / 4) {
+      remove(coldest);
+      enqueue(coldest);
+    }
+  }
+
+  private void use(ValueRecord<K, V> record, int times) {
+    record.lastUse = now;
     try {
       int hits = times;
       if (record.place != Place.RANKED) {
@@ -80,6 +131,9 @@ final class Evictor<K, V extends @Nullable Object> {
     record.place = Place.NOWHERE;
     if (place == Place.QUEUED) {
       queued.remove(record);
+    } else if (place == Place.FAVORED) {
+      favored.remove(record);
+      favoredCount--;
     } else if (place == Place.COSTLESS) {
       costless.remove(record);
     } else if (place == Place.RANKED && ranking != null) {
@@ -137,12 +191,21 @@ final class Evictor<K, V extends @Nullable Object> {
   /** Puts a record that is no longer held back at the head of the line, if it was parked. */
   void unpark(ValueRecord<K, V> record) {
     if (record.place == Place.PARKED) {
-      record.place = Place.QUEUED;
-      queued.addColdest(record);
+      putBack(record);
     }
   }
 
+  /** Undoes the choice of a record. */
+  void putBack(ValueRecord<K, V> chosen) {
+    chosen.place = Place.QUEUED;
+    queued.addColdest(chosen);
+  }
+
   private @Nullable ValueRecord<K, V> coldest() {
+    limitFavored();
+    if (queued.coldest() == null && favoredCount > 0) {
+      return favored.coldest();
+    }
     if (queued.coldest() == null && ranking != null && rankedCount > 0) {
       try {
         ValueRecord<K, V> record = ranking.coldest();

@@ -2,6 +2,7 @@ package org.libcache.core;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.ref.WeakReference;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Cache;
@@ -15,7 +16,7 @@ import org.libcache.Loader;
 import org.libcache.Out;
 
 /** The Java face of an {@link Engine}. */
-final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
+final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Face {
   /** One thread's dealings with one cache. It must not refer to the cache between calls. */
   private static final class Caller<K, V extends @Nullable Object> {
     /** Whether a call is in progress, so that any other can only come from a callback. */
@@ -30,14 +31,19 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
 
   private final String name;
   private final JavaCallbacks<K, V> callbacks;
-  final Engine<K, V> engine;
+  private final Engine<K, V> engine;
+  private final PressureMonitor monitor;
+  private final WeakReference<Face> watched;
 
-  JavaCache(String name, CacheAttributes<K, V> attributes) {
+  JavaCache(String name, CacheAttributes<K, V> attributes, PressureMonitor monitor) {
     this.name = name;
+    this.monitor = monitor;
     callbacks = new JavaCallbacks<>(name, attributes);
-    engine = new Engine<>(callbacks, null);
+    engine = new Engine<>(callbacks, null, monitor);
     engine.setCostLimit(attributes.costLimit());
     engine.setCountLimit(attributes.countLimit());
+    engine.setMinimumCount(attributes.minimumCount());
+    watched = monitor.watch(this);
   }
 
   @Override
@@ -190,7 +196,11 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
       Caller<K, V> caller = enter();
       try {
         // Callbacks may close leases on other values, which then no longer stand in the way.
-        return engine.destroy() || (endClosedLeases(caller) && engine.destroy()) ? 0 : Errno.EAGAIN;
+        if (engine.destroy() || (endClosedLeases(caller) && engine.destroy())) {
+          monitor.forget(watched);
+          return 0;
+        }
+        return Errno.EAGAIN;
       } finally {
         leave(caller);
       }
@@ -202,6 +212,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
   @Override
   public void close() {
     run(engine::close);
+    monitor.forget(watched);
   }
 
   @Override
@@ -230,6 +241,16 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
   }
 
   @Override
+  public long minimumCount() {
+    return engine.minimumCount();
+  }
+
+  @Override
+  public void setMinimumCount(long count) {
+    engine.setMinimumCount(notNegative("minimum count", count));
+  }
+
+  @Override
   public CacheStats stats() {
     Caller<K, V> caller = enter();
     try {
@@ -244,7 +265,18 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V> {
     return "Cache " + name;
   }
 
-  private void run(Runnable call) {
+  @Override
+  public Engine<K, V> engine() {
+    return engine;
+  }
+
+  @Override
+  public boolean isInCallback() {
+    return callers.get().inside;
+  }
+
+  @Override
+  public void run(Runnable call) {
     Caller<K, V> caller = enter();
     try {
       call.run();

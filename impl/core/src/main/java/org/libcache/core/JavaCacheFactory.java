@@ -3,16 +3,24 @@ package org.libcache.core;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Cache;
 import org.libcache.CacheAttributes;
+import org.libcache.MemoryPressure;
 import org.libcache.spi.CacheFactory;
 
-/** The service by which {@link Cache#create} reaches the engine. */
+/** The service by which {@link Cache} reaches the engine. */
 public final class JavaCacheFactory implements CacheFactory {
+  private static final PressureMonitor MONITOR = PressureMonitor.ofProcess(() -> {});
+
   /** For {@link java.util.ServiceLoader}. */
   public JavaCacheFactory() {}
 
   @Override
   public <K, V extends @Nullable Object> Cache<K, V> create(
       String name, CacheAttributes<K, V> attributes) {
-    return new JavaCache<>(name, attributes);
+    return new JavaCache<>(name, attributes, MONITOR);
+  }
+
+  @Override
+  public void simulateMemoryPressure(MemoryPressure level) {
+    MONITOR.simulate(level, false);
   }
 }

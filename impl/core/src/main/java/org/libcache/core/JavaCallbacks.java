@@ -107,7 +107,7 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks<K,
   }
 
   @Override
-  public boolean purges() {
+  public boolean purges(V value) {
     return attributes.makePurgeable() != null || attributes.makeNonpurgeable() != null;
   }
 

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * <ul>
  *   <li>without a key, or oversized: the last release disposes of it;
  *   <li>parked, that is chosen for eviction but held: the last release may evict it;
- *   <li>in a cache with purge callbacks: the first hold and the last release run them.
+ *   <li>subject to purge callbacks: the first hold and the last release run them.
  * </ul>
  */
 public final class ValueRecord<K, V extends @Nullable Object>
@@ -56,6 +56,9 @@ public final class ValueRecord<K, V extends @Nullable Object>
   /** Unsigned, like every cost in the engine. */
   final long cost;
 
+  /** Whether the purge callbacks have anything to do with it. */
+  final boolean purges;
+
   private volatile long state = CLOSED;
 
   /** The head of the list of its keys. This field and those below need the cache's lock. */
@@ -73,19 +76,21 @@ public final class ValueRecord<K, V extends @Nullable Object>
   /** Belongs to {@link Loans}. */
   int slot = Borrower.NO_SLOT;
 
-  /** Belongs to {@link Evictor}, as do the links of the queue that it is in. */
+  /** Belongs to {@link Evictor}, as do its time and the links of the queue that it is in. */
   Evictor.Place place = Evictor.Place.NOWHERE;
 
+  int lastUse;
   @Nullable ValueRecord<K, V> colder;
   @Nullable ValueRecord<K, V> warmer;
 
   /** Belongs to {@link Touches}. Threads race on it, and may lose each other's updates. */
   byte touches;
 
-  ValueRecord(V value, int valueHash, long cost) {
+  ValueRecord(V value, int valueHash, long cost, boolean purges) {
     super(valueHash);
     this.value = value;
     this.cost = cost;
+    this.purges = purges;
   }
 
   /** Returns the value. */

@@ -2,8 +2,6 @@ package org.libcache.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -19,19 +17,7 @@ class FullHeapTest {
   @ValueSource(longs = {0, 1 << 30})
   @Timeout(120)
   void aFullHeapGivesEnomemAndLosesNothing(long countLimit) throws Exception {
-    Process process =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx16m",
-                "-XX:+UseSerialGC",
-                "-cp",
-                System.getProperty("java.class.path"),
-                FullHeapTest.class.getName(),
-                Long.toString(countLimit))
-            .redirectErrorStream(true)
-            .start();
-    String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
-    assertThat(process.waitFor()).as(output).isZero();
+    Jvm.run("-Xmx16m -XX:+UseSerialGC", FullHeapTest.class, countLimit);
   }
 
   public static void main(String[] args) {

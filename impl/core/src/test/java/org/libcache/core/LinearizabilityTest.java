@@ -42,7 +42,8 @@ public class LinearizabilityTest {
               .keyRelease(key -> key.released = true)
               .valueRetain(value -> live[VALUES.indexOf(value)]++)
               .valueRelease(value -> live[VALUES.indexOf(value)]--)
-              .build());
+              .build(),
+          new PressureMonitor(List.of(), () -> 0, () -> {}, false));
 
   private boolean equal(Key first, Key second) {
     if (first.released || second.released) {
@@ -88,7 +89,7 @@ public class LinearizabilityTest {
     if (sawReleasedKey) {
       throw new AssertionError("equality saw a released key");
     }
-    Contents<Key, String> contents = ((JavaCache<Key, String>) cache).engine.contents();
+    Contents<Key, String> contents = ((JavaCache<Key, String>) cache).engine().contents();
     for (int i = 0; i < live.length; i++) {
       if (live[i] != (contents.recordOf(VALUES.get(i)) == null ? 0 : 1)) {
         throw new AssertionError("retains and releases of " + VALUES.get(i) + " do not match");

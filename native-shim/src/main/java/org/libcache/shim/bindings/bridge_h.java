@@ -131,19 +131,46 @@ public class bridge_h extends bridge_h$shared {
     public static int UP_GET_COUNT_LIMIT() {
         return UP_GET_COUNT_LIMIT;
     }
-    private static final int UP_VISIT = (int)12L;
+    private static final int UP_SET_MINIMUM_COUNT = (int)12L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_VISIT = 12
+     * enum <anonymous>.UP_SET_MINIMUM_COUNT = 12
+     * }
+     */
+    public static int UP_SET_MINIMUM_COUNT() {
+        return UP_SET_MINIMUM_COUNT;
+    }
+    private static final int UP_GET_MINIMUM_COUNT = (int)13L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_GET_MINIMUM_COUNT = 13
+     * }
+     */
+    public static int UP_GET_MINIMUM_COUNT() {
+        return UP_GET_MINIMUM_COUNT;
+    }
+    private static final int UP_SIMULATE = (int)14L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_SIMULATE = 14
+     * }
+     */
+    public static int UP_SIMULATE() {
+        return UP_SIMULATE;
+    }
+    private static final int UP_VISIT = (int)15L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_VISIT = 15
      * }
      */
     public static int UP_VISIT() {
         return UP_VISIT;
     }
-    private static final int UP_STATS = (int)13L;
+    private static final int UP_STATS = (int)16L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_STATS = 13
+     * enum <anonymous>.UP_STATS = 16
      * }
      */
     public static int UP_STATS() {
@@ -176,118 +203,145 @@ public class bridge_h extends bridge_h$shared {
     public static int DOWN_EXITING() {
         return DOWN_EXITING;
     }
-    private static final int DOWN_EQUAL = (int)2L;
+    private static final int DOWN_IS_EXITING = (int)2L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_EQUAL = 2
+     * enum <anonymous>.DOWN_IS_EXITING = 2
+     * }
+     */
+    public static int DOWN_IS_EXITING() {
+        return DOWN_IS_EXITING;
+    }
+    private static final int DOWN_TRIM = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_TRIM = 3
+     * }
+     */
+    public static int DOWN_TRIM() {
+        return DOWN_TRIM;
+    }
+    private static final int DOWN_PURGES = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_PURGES = 4
+     * }
+     */
+    public static int DOWN_PURGES() {
+        return DOWN_PURGES;
+    }
+    private static final int DOWN_EQUAL = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_EQUAL = 5
      * }
      */
     public static int DOWN_EQUAL() {
         return DOWN_EQUAL;
     }
-    private static final int DOWN_RETAIN_KEY = (int)3L;
+    private static final int DOWN_RETAIN_KEY = (int)6L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RETAIN_KEY = 3
+     * enum <anonymous>.DOWN_RETAIN_KEY = 6
      * }
      */
     public static int DOWN_RETAIN_KEY() {
         return DOWN_RETAIN_KEY;
     }
-    private static final int DOWN_RELEASE_KEY = (int)4L;
+    private static final int DOWN_RELEASE_KEY = (int)7L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RELEASE_KEY = 4
+     * enum <anonymous>.DOWN_RELEASE_KEY = 7
      * }
      */
     public static int DOWN_RELEASE_KEY() {
         return DOWN_RELEASE_KEY;
     }
-    private static final int DOWN_RETAIN_VALUE = (int)5L;
+    private static final int DOWN_RETAIN_VALUE = (int)8L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RETAIN_VALUE = 5
+     * enum <anonymous>.DOWN_RETAIN_VALUE = 8
      * }
      */
     public static int DOWN_RETAIN_VALUE() {
         return DOWN_RETAIN_VALUE;
     }
-    private static final int DOWN_RELEASE_VALUE = (int)6L;
+    private static final int DOWN_RELEASE_VALUE = (int)9L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RELEASE_VALUE = 6
+     * enum <anonymous>.DOWN_RELEASE_VALUE = 9
      * }
      */
     public static int DOWN_RELEASE_VALUE() {
         return DOWN_RELEASE_VALUE;
     }
-    private static final int DOWN_MAKE_PURGEABLE = (int)7L;
+    private static final int DOWN_MAKE_PURGEABLE = (int)10L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 7
+     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 10
      * }
      */
     public static int DOWN_MAKE_PURGEABLE() {
         return DOWN_MAKE_PURGEABLE;
     }
-    private static final int DOWN_MAKE_NONPURGEABLE = (int)8L;
+    private static final int DOWN_MAKE_NONPURGEABLE = (int)11L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 8
+     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 11
      * }
      */
     public static int DOWN_MAKE_NONPURGEABLE() {
         return DOWN_MAKE_NONPURGEABLE;
     }
-    private static final int DOWN_VISIT = (int)9L;
+    private static final int DOWN_VISIT = (int)12L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_VISIT = 9
+     * enum <anonymous>.DOWN_VISIT = 12
      * }
      */
     public static int DOWN_VISIT() {
         return DOWN_VISIT;
     }
-    private static final int DOWN_LEND = (int)10L;
+    private static final int DOWN_LEND = (int)13L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_LEND = 10
+     * enum <anonymous>.DOWN_LEND = 13
      * }
      */
     public static int DOWN_LEND() {
         return DOWN_LEND;
     }
-    private static final int DOWN_RECALL = (int)11L;
+    private static final int DOWN_RECALL = (int)14L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RECALL = 11
+     * enum <anonymous>.DOWN_RECALL = 14
      * }
      */
     public static int DOWN_RECALL() {
         return DOWN_RECALL;
     }
-    private static final int DOWN_NEXT_TOUCHED = (int)12L;
+    private static final int DOWN_NEXT_TOUCHED = (int)15L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_NEXT_TOUCHED = 12
+     * enum <anonymous>.DOWN_NEXT_TOUCHED = 15
      * }
      */
     public static int DOWN_NEXT_TOUCHED() {
         return DOWN_NEXT_TOUCHED;
     }
-    private static final int DOWN_IS_HELD = (int)13L;
+    private static final int DOWN_IS_HELD = (int)16L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_IS_HELD = 13
+     * enum <anonymous>.DOWN_IS_HELD = 16
      * }
      */
     public static int DOWN_IS_HELD() {
         return DOWN_IS_HELD;
     }
-    private static final int DOWN_HITS = (int)14L;
+    private static final int DOWN_HITS = (int)17L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_HITS = 14
+     * enum <anonymous>.DOWN_HITS = 17
      * }
      */
     public static int DOWN_HITS() {

@@ -26,6 +26,7 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
  *     uint64_t evictions_count_limit;
  *     uint64_t evictions_oversized;
  *     uint64_t evictions_purged;
+ *     uint64_t evictions_memory_pressure;
  * }
  * }
  */
@@ -46,7 +47,8 @@ public class cache_stats_s {
         bridge_h.C_LONG.withName("evictions_cost_limit"),
         bridge_h.C_LONG.withName("evictions_count_limit"),
         bridge_h.C_LONG.withName("evictions_oversized"),
-        bridge_h.C_LONG.withName("evictions_purged")
+        bridge_h.C_LONG.withName("evictions_purged"),
+        bridge_h.C_LONG.withName("evictions_memory_pressure")
     ).withName("cache_stats_s");
 
     /**
@@ -538,6 +540,50 @@ public class cache_stats_s {
      */
     public static void evictions_purged(MemorySegment struct, long fieldValue) {
         struct.set(evictions_purged$LAYOUT, evictions_purged$OFFSET, fieldValue);
+    }
+
+    private static final OfLong evictions_memory_pressure$LAYOUT = (OfLong)$LAYOUT.select(groupElement("evictions_memory_pressure"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_memory_pressure
+     * }
+     */
+    public static final OfLong evictions_memory_pressure$layout() {
+        return evictions_memory_pressure$LAYOUT;
+    }
+
+    private static final long evictions_memory_pressure$OFFSET = $LAYOUT.byteOffset(groupElement("evictions_memory_pressure"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_memory_pressure
+     * }
+     */
+    public static final long evictions_memory_pressure$offset() {
+        return evictions_memory_pressure$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_memory_pressure
+     * }
+     */
+    public static long evictions_memory_pressure(MemorySegment struct) {
+        return struct.get(evictions_memory_pressure$LAYOUT, evictions_memory_pressure$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_memory_pressure
+     * }
+     */
+    public static void evictions_memory_pressure(MemorySegment struct, long fieldValue) {
+        struct.set(evictions_memory_pressure$LAYOUT, evictions_memory_pressure$OFFSET, fieldValue);
     }
 
     /**
