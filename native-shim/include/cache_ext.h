@@ -33,7 +33,7 @@ CACHE_PUBLIC_API int cache_get_stats(cache_t *cache, cache_stats_t *stats, size_
 /*
  * Allocates zeroed memory that the stock purge callbacks of cache_callbacks.h can offer to the
  * kernel. It takes whole pages, so it suits large values. Put it in one cache only, and touch it
- * only while it is held. Gives NULL, with errno set, on failure.
+ * only while it is held: no key may be inside it. Gives NULL, with errno set, on failure.
  */
 CACHE_PUBLIC_API void *cache_purgeable_alloc(size_t size);
 

@@ -49,11 +49,12 @@ typedef int32_t (*bridge_up_t)(uintptr_t request);
 /* What the engine asks of C, with the arguments and the result. */
 enum {
   DOWN_NOTHING,
-  DOWN_EXITING,           /* the host's JVM is shutting down */
-  DOWN_IS_EXITING,        /* a bool: whether that is, or exit has been called */
-  DOWN_TRIM,              /* has malloc return its free pages */
-  DOWN_PURGES,            /* (value): a bool, whether the purge callbacks would do anything */
-  DOWN_EQUAL,             /* (key, key): a bool */
+  DOWN_EXITING,    /* the host's JVM is shutting down */
+  DOWN_IS_EXITING, /* a bool: whether that is, or exit has been called */
+  DOWN_TRIM,       /* has malloc return its free pages */
+  DOWN_PURGES,     /* (value): a bool, whether the purge callbacks would do anything */
+  DOWN_RECLAIM, /* (value): a bool; takes a block back if the purge callbacks are the stock ones */
+  DOWN_EQUAL,   /* (key, key): a bool */
   DOWN_RETAIN_KEY,        /* (key): a key */
   DOWN_RELEASE_KEY,       /* (key) */
   DOWN_RETAIN_VALUE,      /* (value) */

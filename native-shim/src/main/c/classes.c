@@ -102,9 +102,12 @@ bool classes_start(JNIEnv *env, const char *home, bridge_down_t down, launch_t *
   }
   jclass bridge = result->is_joined ? load_apart(env, home)
                                     : (*env)->FindClass(env, "org/libcache/shim/Bridge");
-  jmethodID start = bridge ? (*env)->GetStaticMethodID(env, bridge, "start", "(JZ)J") : NULL;
+  const char *setting = secure_getenv("LIBCACHE_MEMORY_LIMIT");
+  jstring limit = string(env, setting ? setting : "");
+  jmethodID start =
+      limit ? (*env)->GetStaticMethodID(env, bridge, "start", "(JZLjava/lang/String;)J") : NULL;
   jlong up = start ? (*env)->CallStaticLongMethod(env, bridge, start, (jlong)(uintptr_t)down,
-                                                  (jboolean)result->is_joined)
+                                                  (jboolean)result->is_joined, limit)
                    : 0;
   if ((*env)->ExceptionCheck(env)) {
     return fail_with_exception(env, result);

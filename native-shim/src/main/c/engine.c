@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "faults.h"
 #include "launch.h"
@@ -30,6 +31,14 @@ int engine_fail_lost(void) {
 void engine_note_exit(void) { atomic_store(&jvm_is_exiting, true); }
 
 static void note_hosts_exit(void) { atomic_store(&host_is_exiting, true); }
+
+/* What C++ uses for thread_local. On the main thread it runs first of all that exit runs. */
+extern int __cxa_thread_atexit_impl(void (*function)(void *), void *argument, void *library);
+
+static void note_main_threads_exit(void *unused) {
+  (void)unused;
+  note_hosts_exit();
+}
 
 bool engine_is_exiting(void) {
   return atomic_load(&jvm_is_exiting) || atomic_load(&host_is_exiting);
@@ -90,6 +99,9 @@ static int attach(void) {
   }
   if (pthread_setspecific(attached, vm) != 0) {
     return fail(ENOMEM, "there is no memory for another thread");
+  }
+  if (gettid() == getpid()) {
+    __cxa_thread_atexit_impl(note_main_threads_exit, NULL, &launched);
   }
   sigset_t mask;
   fenv_t floating_point;

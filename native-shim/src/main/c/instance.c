@@ -92,6 +92,8 @@ uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b
       return (uint64_t)malloc_trim(0);
     case DOWN_PURGES:
       return !cache->has_stock_purging || purgeable_owns((void *)a);
+    case DOWN_RECLAIM:
+      return !cache->has_stock_purging || cache_value_make_nonpurgeable_cb((void *)a, NULL);
     case DOWN_LEND:
       return (uint64_t)lending_lend(cache, (void *)a, (void *)b, (uint32_t)c);
     case DOWN_RECALL:

@@ -113,6 +113,18 @@ static void simulated_from_a_callback(void) {
   sem_wait(&released);
 }
 
+static void press_at_exit(void) {
+  cache_simulate_memory_warning_event(4);
+  CHECK_EQUAL(stats_of(idle).values, 1);
+}
+
+/* The handler is registered after the library's own, and so runs before it. */
+static void nothing_is_shed_once_exit_has_begun(void) {
+  idle = freeing_cache(cache_release_cb_free);
+  push(idle, 1, 1, 1);
+  atexit(press_at_exit);
+}
+
 int main(int argc, char **argv) {
   static const scenario_t scenarios[] = {SCENARIO(honest_costs),
                                          SCENARIO(cost_zero),
@@ -120,6 +132,7 @@ int main(int argc, char **argv) {
                                          SCENARIO(several_writers),
                                          SCENARIO(an_idle_cache_makes_room_for_the_host),
                                          SCENARIO(simulated_from_a_callback),
+                                         SCENARIO(nothing_is_shed_once_exit_has_begun),
                                          {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

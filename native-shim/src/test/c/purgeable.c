@@ -58,6 +58,20 @@ static void a_lost_page_is_a_miss(void) {
   CHECK(stats.evictions_purged == 9 && stats.values == 0);
 }
 
+static void setting_an_offered_block_takes_it_back(void) {
+  cache_t *cache = purging_cache();
+  stay_on_one_processor();
+  char *block = put(cache, 1, 7);
+  CHECK_EQUAL(cache_set_and_retain(cache, POINTER(2), block, SIZE), 0);
+  CHECK_EQUAL(madvise(block, SIZE, MADV_PAGEOUT), 0);
+  CHECK(is_filled(block, SIZE, 7));
+  CHECK_EQUAL(cache_release_value(cache, block), 0);
+  CHECK_EQUAL(madvise(block, SIZE, MADV_PAGEOUT), 0);
+  CHECK_EQUAL(cache_set_and_retain(cache, POINTER(3), block, SIZE), EINVAL);
+  void *value;
+  CHECK_EQUAL(cache_get_and_retain(cache, POINTER(1), &value), ENOENT);
+}
+
 static char *_Atomic target;
 static atomic_bool done;
 enum { SMALL = 16 << 10 };
@@ -128,6 +142,7 @@ static void offered_pages_do_not_count(void) {
 int main(int argc, char **argv) {
   static const scenario_t scenarios[] = {SCENARIO(a_lost_page_is_a_miss),
                                          SCENARIO(racing_the_kernel),
+                                         SCENARIO(setting_an_offered_block_takes_it_back),
                                          SCENARIO(other_pointers_are_left_alone),
                                          SCENARIO(offered_pages_do_not_count),
                                          {NULL, NULL}};

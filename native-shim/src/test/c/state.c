@@ -87,8 +87,9 @@ static void with_unusual_settings(void) {
   getrlimit(RLIMIT_NOFILE, &files);
   files.rlim_cur = 200;
   CHECK_EQUAL(setrlimit(RLIMIT_NOFILE, &files), 0);
-  signal(SIGPIPE, SIG_IGN);
-  signal(SIGUSR2, ignore);
+  for (int number = 1; number < NSIG; number++) {
+    signal(number, number == SIGPIPE ? SIG_IGN : ignore);
+  }
   sigset_t all;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, NULL);

@@ -27,10 +27,10 @@ final class Bridge implements bridge_up_t.Function {
   private final Heap heap;
   private final PressureMonitor monitor;
 
-  private Bridge(MemorySegment down, boolean joined) {
+  private Bridge(MemorySegment down, boolean joined, String memoryLimit) {
     this.down = down;
     this.heap = new Heap(!joined);
-    this.monitor = PressureMonitor.ofProcess(this::giveBack);
+    this.monitor = PressureMonitor.ofProcess(memoryLimit, this::giveBack);
   }
 
   /**
@@ -38,11 +38,13 @@ final class Bridge implements bridge_up_t.Function {
    *
    * @param down the address of a {@code bridge_down_t}
    * @param joined whether the JVM is the host's, whose heap may be full at any time
+   * @param memoryLimit from the environment. C reads that, because {@code System.getenv} would
+   *     reset the host's handler of SIGCHLD
    * @return the address of a {@code bridge_up_t}
    */
-  static long start(long down, boolean joined) {
+  static long start(long down, boolean joined, String memoryLimit) {
     Log.useStderr();
-    Bridge bridge = new Bridge(MemorySegment.ofAddress(down), joined);
+    Bridge bridge = new Bridge(MemorySegment.ofAddress(down), joined, memoryLimit);
     bridge.monitor.startForGood();
     MemorySegment up = bridge_up_t.allocate(bridge, Arena.global());
     if (joined) {

@@ -128,4 +128,9 @@ final class NativeCallbacks implements Callbacks<Long, @Nullable Long> {
   public boolean makeNonpurgeable(@Nullable Long value) {
     return !makesNonpurgeable || link.call(bridge_h.DOWN_MAKE_NONPURGEABLE(), address(value)) != 0;
   }
+
+  @Override
+  public boolean reclaim(@Nullable Long value) {
+    return link.call(bridge_h.DOWN_RECLAIM(), address(value)) != 0;
+  }
 }

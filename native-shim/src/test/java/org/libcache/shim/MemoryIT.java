@@ -20,7 +20,12 @@ class MemoryIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"an_idle_cache_makes_room_for_the_host", "simulated_from_a_callback"})
+  @ValueSource(
+      strings = {
+        "an_idle_cache_makes_room_for_the_host",
+        "simulated_from_a_callback",
+        "nothing_is_shed_once_exit_has_begun"
+      })
   void theMonitorShedsOnItsOwnThread(String name) {
     scenario("pressure.c", name).with(LIMIT, "512M").succeedsSilently();
   }
@@ -39,6 +44,7 @@ class MemoryIT {
       strings = {
         "a_lost_page_is_a_miss",
         "racing_the_kernel",
+        "setting_an_offered_block_takes_it_back",
         "other_pointers_are_left_alone",
         "offered_pages_do_not_count"
       })

@@ -36,5 +36,13 @@ public interface Callbacks<K, V extends @Nullable Object> {
 
   void makePurgeable(V value);
 
+  /**
+   * Takes back a purgeable value that is set again, if that needs no callback of the user's, which
+   * a set must not run. Says whether it is intact.
+   */
+  default boolean reclaim(V value) {
+    return true;
+  }
+
   boolean makeNonpurgeable(V value);
 }

@@ -209,6 +209,9 @@ final class Contents<K, V extends @Nullable Object> {
       return new ValueRecord<>(value, valueHash(value), cost, callbacks.purges(value));
     }
     closeForHold(known, hold);
+    if (known.purges && known.isIdle() && !callbacks.reclaim(value)) {
+      throw new CacheException(Errno.EINVAL, "nobody held the value, and it has been purged");
+    }
     return known;
   }
 

@@ -8,7 +8,9 @@ import org.libcache.spi.CacheFactory;
 
 /** The service by which {@link Cache} reaches the engine. */
 public final class JavaCacheFactory implements CacheFactory {
-  private static final PressureMonitor MONITOR = PressureMonitor.ofProcess(() -> {});
+  private static final long CEILING = MemoryLimit.configured(System.getenv(MemoryLimit.VARIABLE));
+  private static final PressureMonitor MONITOR =
+      PressureMonitor.ofProcess(CEILING, JavaCacheFactory::giveBack);
 
   /** For {@link java.util.ServiceLoader}. */
   public JavaCacheFactory() {}
@@ -22,5 +24,13 @@ public final class JavaCacheFactory implements CacheFactory {
   @Override
   public void simulateMemoryPressure(MemoryPressure level) {
     MONITOR.simulate(level, false);
+  }
+
+  /** A heap that may outgrow the ceiling would sooner do that than collect what was evicted. */
+  private static void giveBack() {
+    Runtime runtime = Runtime.getRuntime();
+    if (CEILING > 0 && runtime.maxMemory() > CEILING && runtime.totalMemory() > CEILING / 2) {
+      System.gc();
+    }
   }
 }

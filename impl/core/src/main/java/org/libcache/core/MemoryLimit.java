@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** The user's ceiling on the process's memory. */
 final class MemoryLimit {
   private static final String PROPERTY = "libcache.memory.limit";
-  private static final String VARIABLE = "LIBCACHE_MEMORY_LIMIT";
+  static final String VARIABLE = "LIBCACHE_MEMORY_LIMIT";
   private static final String UNITS = "kmgt";
 
   /** Anything less is a number whose unit was forgotten. */
@@ -18,12 +18,10 @@ final class MemoryLimit {
   private MemoryLimit() {}
 
   /** Returns the ceiling in bytes, or 0 for none. A bad setting is reported, and then ignored. */
-  static long configured() {
+  static long configured(@Nullable String variable) {
     String property = System.getProperty(PROPERTY);
     try {
-      return property != null
-          ? parse(PROPERTY, property)
-          : parse(VARIABLE, System.getenv(VARIABLE));
+      return property != null ? parse(PROPERTY, property) : parse(VARIABLE, variable);
     } catch (IllegalArgumentException e) {
       Log.warn(String.valueOf(e.getMessage()), null);
       return 0;

@@ -54,10 +54,15 @@ public final class PressureMonitor {
   /**
    * Returns a monitor of this process's memory. There should be only one.
    *
+   * @param memoryLimit the value of {@code LIBCACHE_MEMORY_LIMIT}
    * @param giveBack asks allocators to return to the system what shedding has freed
    */
-  public static PressureMonitor ofProcess(Runnable giveBack) {
-    List<Gauge> gauges = Gauge.ofSystem(new File("/"), MemoryLimit.configured());
+  public static PressureMonitor ofProcess(@Nullable String memoryLimit, Runnable giveBack) {
+    return ofProcess(MemoryLimit.configured(memoryLimit), giveBack);
+  }
+
+  static PressureMonitor ofProcess(long ceiling, Runnable giveBack) {
+    List<Gauge> gauges = Gauge.ofSystem(new File("/"), ceiling);
     gauges.add(Gauge.ofHeap());
     return new PressureMonitor(gauges, System::nanoTime, giveBack, true);
   }

@@ -11,7 +11,7 @@ final class Relief<K, V extends @Nullable Object> {
   static final long NO_AGE = -1;
 
   /** Other threads get the lock after this many evictions. */
-  private static final int BATCH = 256;
+  static final int BATCH = 256;
 
   /** A cache that is locked for longer, by a slow callback, is passed over. */
   private static final long PATIENCE_MILLIS = 100;
@@ -53,9 +53,16 @@ final class Relief<K, V extends @Nullable Object> {
 
   /** Takes back any growth that was forbidden. The caller has the lock. */
   void afterSet() {
-    boolean evicted = true;
-    while (frozenCount >= 0 && hasGrown() && evicted) {
-      evicted = evict(1, false, 0) == 1;
+    if (frozenCount < 0) {
+      return;
+    }
+    // One costly value must not flush the rest, since its cost may have nothing to do with memory.
+    long left = 1 + contents.records.size() / 16;
+    while (hasGrown() && left > 0) {
+      left = evict(1, false, 0) == 1 ? left - 1 : 0;
+    }
+    if (hasGrown()) {
+      freeze();
     }
   }
 

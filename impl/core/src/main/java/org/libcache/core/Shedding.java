@@ -70,9 +70,14 @@ final class Shedding {
     share.face.run(() -> share.age = share.face.engine().relief.coldestAge(now));
   }
 
+  /** In batches, so that other threads get the lock, and a face may call a halt. */
   private void shed(Share share, long leastAge) {
     Relief<?, ?> relief = share.face.engine().relief;
-    share.face.run(
-        () -> share.values -= relief.shed(share.values, order.critical(), leastAge, now));
+    for (boolean more = true; more && share.values > 0; ) {
+      long batch = Math.min(share.values, Relief.BATCH);
+      long left = share.values - batch;
+      share.face.run(() -> share.values -= relief.shed(batch, order.critical(), leastAge, now));
+      more = share.values == left;
+    }
   }
 }

@@ -29,6 +29,7 @@ final class Shortage {
   record Order(Shortage source, double fraction, boolean critical) {}
 
   private static final long LATEST_NANOS = 5_000_000_000L;
+  private static final long FIRST_RETRY_NANOS = 1_000_000L;
   private static final long MOVING_NANOS = 200_000_000L;
   private static final long STILL_NANOS = 1_000_000_000L;
   private static final long FIRST_PAUSE_NANOS = 1_000_000_000L;
@@ -37,6 +38,7 @@ final class Shortage {
   private final Gauge gauge;
   private long dueAt;
   private long safeNanos = LATEST_NANOS;
+  private long retryNanos = LATEST_NANOS;
   private boolean inDoubt;
   private long lastUsed;
   private boolean isMoving;
@@ -86,6 +88,12 @@ final class Shortage {
    */
   @Nullable Order assess(long now, boolean shedding) {
     Reading reading = gauge.read();
+    if (reading == null && retryNanos < LATEST_NANOS) {
+      safeNanos = retryNanos; // It worked just now; perhaps the process is out of descriptors.
+      retryNanos *= 2;
+      return null;
+    }
+    retryNanos = reading == null ? LATEST_NANOS : FIRST_RETRY_NANOS;
     safeNanos = reading == null ? LATEST_NANOS : Math.min(reading.safeNanos(), LATEST_NANOS);
     inDoubt = reading != null && reading.inDoubt();
     isMoving = reading != null && reading.used() - lastUsed > reading.margin() / 8;
@@ -127,7 +135,9 @@ final class Shortage {
     if (shedding) {
       return 0;
     }
-    if (-rise > noise) {
+    if (-rise > noise && gauge.isPrompt() && !awaitsEffect) {
+      excessAtOrder = reading.excess(); // Someone else has freed memory.
+    } else if (-rise > noise) {
       keenness = 1;
       return fraction * wanted / -rise;
     }

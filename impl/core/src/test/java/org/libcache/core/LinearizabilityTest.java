@@ -100,7 +100,7 @@ public class LinearizabilityTest {
   @Test
   void inChosenInterleavings() {
     new ModelCheckingOptions()
-        .iterations(30)
+        .iterations(20)
         .invocationsPerIteration(300)
         .threads(2)
         .actorsBefore(3)

@@ -30,6 +30,7 @@ class PressureMonitorTest {
   private long cached;
   private long peak;
   private boolean allocatorKeepsMemory;
+  private boolean unreadable;
   private int readings;
   private int nextKey;
 
@@ -38,7 +39,7 @@ class PressureMonitorTest {
 
   private Reading read() {
     readings++;
-    return Reading.of(allocatorKeepsMemory ? peak : hosts + cached, LIMIT);
+    return unreadable ? null : Reading.of(allocatorKeepsMemory ? peak : hosts + cached, LIMIT);
   }
 
   @AfterEach
@@ -140,6 +141,43 @@ class PressureMonitorTest {
     write(cache, 500, 10 * MIB, false);
     assertThat(peak).isLessThan(LIMIT);
     assertThat(cached).isGreaterThan(400 * MIB);
+  }
+
+  @Test
+  void othersFreeingMemoryIsNoReasonToShed() {
+    var cache = newCache();
+    write(cache, 800, 1, true);
+    hosts = 980 * MIB;
+    pass(2);
+    long count = cache.stats().count();
+    for (; hosts > 900 * MIB; hosts -= 15 * MIB) {
+      pass(1);
+    }
+    assertThat(cache.stats().count()).isEqualTo(count).isGreaterThan(600);
+  }
+
+  @Test
+  void aFailedReadingIsSoonTriedAgain() {
+    var cache = newCache();
+    write(cache, 800, MIB, true);
+    unreadable = true;
+    write(cache, 25, MIB, true);
+    unreadable = false;
+    write(cache, 1000, MIB, true);
+    assertThat(peak).isLessThan(940 * MIB);
+  }
+
+  @Test
+  void oneCostlyValueDoesNotFlushACacheThatMayNotGrow() {
+    var cache = newCache();
+    for (int key = -800; key < 0; key++) {
+      cache.put(key, new Block(0), 1);
+    }
+    hosts = 950 * MIB;
+    now += SECOND;
+    write(cache, 1, 0, false);
+    cache.setAndRetain(-801, new Block(0), 2000);
+    assertThat(cache.stats().count()).isBetween(700L, 800L);
   }
 
   @Test

@@ -230,118 +230,127 @@ public class bridge_h extends bridge_h$shared {
     public static int DOWN_PURGES() {
         return DOWN_PURGES;
     }
-    private static final int DOWN_EQUAL = (int)5L;
+    private static final int DOWN_RECLAIM = (int)5L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_EQUAL = 5
+     * enum <anonymous>.DOWN_RECLAIM = 5
+     * }
+     */
+    public static int DOWN_RECLAIM() {
+        return DOWN_RECLAIM;
+    }
+    private static final int DOWN_EQUAL = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_EQUAL = 6
      * }
      */
     public static int DOWN_EQUAL() {
         return DOWN_EQUAL;
     }
-    private static final int DOWN_RETAIN_KEY = (int)6L;
+    private static final int DOWN_RETAIN_KEY = (int)7L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RETAIN_KEY = 6
+     * enum <anonymous>.DOWN_RETAIN_KEY = 7
      * }
      */
     public static int DOWN_RETAIN_KEY() {
         return DOWN_RETAIN_KEY;
     }
-    private static final int DOWN_RELEASE_KEY = (int)7L;
+    private static final int DOWN_RELEASE_KEY = (int)8L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RELEASE_KEY = 7
+     * enum <anonymous>.DOWN_RELEASE_KEY = 8
      * }
      */
     public static int DOWN_RELEASE_KEY() {
         return DOWN_RELEASE_KEY;
     }
-    private static final int DOWN_RETAIN_VALUE = (int)8L;
+    private static final int DOWN_RETAIN_VALUE = (int)9L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RETAIN_VALUE = 8
+     * enum <anonymous>.DOWN_RETAIN_VALUE = 9
      * }
      */
     public static int DOWN_RETAIN_VALUE() {
         return DOWN_RETAIN_VALUE;
     }
-    private static final int DOWN_RELEASE_VALUE = (int)9L;
+    private static final int DOWN_RELEASE_VALUE = (int)10L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RELEASE_VALUE = 9
+     * enum <anonymous>.DOWN_RELEASE_VALUE = 10
      * }
      */
     public static int DOWN_RELEASE_VALUE() {
         return DOWN_RELEASE_VALUE;
     }
-    private static final int DOWN_MAKE_PURGEABLE = (int)10L;
+    private static final int DOWN_MAKE_PURGEABLE = (int)11L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 10
+     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 11
      * }
      */
     public static int DOWN_MAKE_PURGEABLE() {
         return DOWN_MAKE_PURGEABLE;
     }
-    private static final int DOWN_MAKE_NONPURGEABLE = (int)11L;
+    private static final int DOWN_MAKE_NONPURGEABLE = (int)12L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 11
+     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 12
      * }
      */
     public static int DOWN_MAKE_NONPURGEABLE() {
         return DOWN_MAKE_NONPURGEABLE;
     }
-    private static final int DOWN_VISIT = (int)12L;
+    private static final int DOWN_VISIT = (int)13L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_VISIT = 12
+     * enum <anonymous>.DOWN_VISIT = 13
      * }
      */
     public static int DOWN_VISIT() {
         return DOWN_VISIT;
     }
-    private static final int DOWN_LEND = (int)13L;
+    private static final int DOWN_LEND = (int)14L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_LEND = 13
+     * enum <anonymous>.DOWN_LEND = 14
      * }
      */
     public static int DOWN_LEND() {
         return DOWN_LEND;
     }
-    private static final int DOWN_RECALL = (int)14L;
+    private static final int DOWN_RECALL = (int)15L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RECALL = 14
+     * enum <anonymous>.DOWN_RECALL = 15
      * }
      */
     public static int DOWN_RECALL() {
         return DOWN_RECALL;
     }
-    private static final int DOWN_NEXT_TOUCHED = (int)15L;
+    private static final int DOWN_NEXT_TOUCHED = (int)16L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_NEXT_TOUCHED = 15
+     * enum <anonymous>.DOWN_NEXT_TOUCHED = 16
      * }
      */
     public static int DOWN_NEXT_TOUCHED() {
         return DOWN_NEXT_TOUCHED;
     }
-    private static final int DOWN_IS_HELD = (int)16L;
+    private static final int DOWN_IS_HELD = (int)17L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_IS_HELD = 16
+     * enum <anonymous>.DOWN_IS_HELD = 17
      * }
      */
     public static int DOWN_IS_HELD() {
         return DOWN_IS_HELD;
     }
-    private static final int DOWN_HITS = (int)17L;
+    private static final int DOWN_HITS = (int)18L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_HITS = 17
+     * enum <anonymous>.DOWN_HITS = 18
      * }
      */
     public static int DOWN_HITS() {

@@ -19,7 +19,7 @@ final class CgroupGauge implements Gauge {
   @Override
   public @Nullable Reading read() {
     String now = KernelFile.read(root, "proc/self/cgroup").text();
-    if (!now.equals(membership)) {
+    if (cgroup == null || !now.equals(membership)) {
       cgroup = Cgroup.locate(root, now);
       membership = now;
     }

@@ -23,7 +23,11 @@ final class HeapGauge implements Gauge {
   /** The heap's pages are there already, so it fills as fast as they can be zeroed. */
   private static final long BYTES_PER_NANOSECOND = 64;
 
+  private static final long BUSY_NANOS = 250_000_000L;
+
   private final Runtime runtime = Runtime.getRuntime();
+  private long occupiedAtMove;
+  private long movedAt;
 
   /** Made when the heap is first half full, since that loads many classes. */
   private @Nullable Collector collector;
@@ -51,8 +55,19 @@ final class HeapGauge implements Gauge {
     }
     long survived = Math.min(occupied, collector.afterAnyCollection());
     long used = collector.afterOldCollections(survived);
-    boolean inDoubt = occupied > mark && (!collector.hasEden || survived > limit / 2);
+    boolean isHigh = occupied > mark + (isBusy(occupied, margin / 8) ? 0 : limit / 10);
+    boolean inDoubt = isHigh && (!collector.hasEden || survived > limit / 2);
     return new Reading(used, mark, margin, safeNanos, inDoubt);
+  }
+
+  /** A quiet program may not collect for hours, so its garbage gets more benefit of the doubt. */
+  private boolean isBusy(long occupied, long step) {
+    long now = System.nanoTime();
+    if (Math.abs(occupied - occupiedAtMove) > step) {
+      occupiedAtMove = occupied;
+      movedAt = now;
+    }
+    return now - movedAt < BUSY_NANOS;
   }
 
   /** What the JVM's collector says of itself. */

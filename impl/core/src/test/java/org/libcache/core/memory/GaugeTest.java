@@ -129,10 +129,13 @@ class GaugeTest {
 
   @Test
   void residentMemoryLeavesOutFilesAndPurgeablePages() throws IOException {
-    write("proc/self/status", "Name:\tRssAnon: 1\nVmRSS:\t 9000 kB\nRssAnon:\t 2000 kB");
+    write(
+        "proc/self/status",
+        "Name:\tRssAnon: 1\nRssAnon:\t 1900 kB\nRssFile:\t 7000 kB\nRssShmem: 100 kB");
     Gauge gauge = new ResidentGauge(root.toFile(), 1000 << 10);
     assertThat(gauge.read().used()).isEqualTo(2000 << 10);
-    write("proc/self/smaps_rollup", "Rss:   9000 kB\nLazyFree:    1500 kB");
+    write("proc/self/status", "RssAnon:\t 2100 kB");
+    write("proc/self/smaps_rollup", "Rss:   9000 kB\nLazyFree:    1600 kB");
     assertThat(gauge.read()).isEqualTo(Reading.of(500 << 10, 1000 << 10));
   }
 
