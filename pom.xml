@@ -15,6 +15,7 @@
   <modules>
     <module>api</module>
     <module>impl/core</module>
+    <module>impl/mtac</module>
     <module>impl/purgeable</module>
     <module>native-shim</module>
     <module>tck</module>
@@ -28,7 +29,7 @@
     <libcache.root>${maven.multiModuleProjectDirectory}</libcache.root>
     <!-- The installable tree: include/ and lib/. It exists once native-shim is packaged. -->
     <libcache.dist>${libcache.root}/native-shim/target/dist</libcache.dist>
-    <!-- Traces that other people recorded. They are not part of the project. -->
+    <!-- Traces and files that other people recorded. They are not part of the project. -->
     <libcache.data>${libcache.root}/../shared/data</libcache.data>
     <!-- Maven's jar step reads module-info.class, and may be running on Java 17. So a module for
          Java 25 sets this to prepare-package, to have that one file compiled again for 17. -->
@@ -47,6 +48,11 @@
       <dependency>
         <groupId>org.libcache</groupId>
         <artifactId>libcache-core</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
+        <artifactId>libcache-mtac</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -180,6 +186,9 @@
           <version>3.6.1</version>
           <configuration>
             <useModulePath>false</useModulePath>
+            <systemPropertyVariables>
+              <libcache.data>${libcache.data}</libcache.data>
+            </systemPropertyVariables>
           </configuration>
         </plugin>
       </plugins>

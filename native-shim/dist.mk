@@ -10,6 +10,7 @@ DIST := target/dist
 HOME_DIR := $(DIST)/lib/libcache
 RUNTIME := $(HOME_DIR)/runtime
 LIBRARY := $(DIST)/lib/libcache.so.1
+MODULES := org.libcache.shim,org.libcache.mtac
 NAME := libcache-$(VERSION)
 TARBALL := target/$(NAME)-linux-$(shell uname -m).tar.gz
 
@@ -25,7 +26,7 @@ COMPILE := $(CC) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror -pthread -Iinclu
 
 .DELETE_ON_ERROR:
 
-$(TARBALL): $(LIBRARY) $(HOME_DIR)/start.aot $(COPIES)
+$(TARBALL): $(LIBRARY) $(HOME_DIR)/start.aot $(COPIES) $(wildcard $(DIST)/bin/*)
 	tar --create --file $@ --use-compress-program 'gzip -1' --owner 0 --group 0 \
 	  --directory target --transform 's,^dist,$(NAME),S' dist
 
@@ -41,7 +42,7 @@ $(RUNTIME)/release: $(JARS) dist.mk
 	rm -rf $(RUNTIME) $(HOME_DIR)/jars
 	mkdir -p $(HOME_DIR)/jars
 	cp $(JARS) $(HOME_DIR)/jars
-	"$(JDK)/bin/jlink" --module-path $(HOME_DIR)/jars --add-modules org.libcache.shim \
+	"$(JDK)/bin/jlink" --module-path $(HOME_DIR)/jars --add-modules $(MODULES) \
 	  --no-header-files --no-man-pages --output $(RUNTIME) >/dev/null
 	chmod -R u+w $(RUNTIME)
 
@@ -53,7 +54,7 @@ $(HOME_DIR)/start.aot: $(RUNTIME)/release $(LIBRARY) src/build/train.c
 	LIBCACHE_JAVA_OPTS='-XX:AOTMode=record -XX:AOTConfiguration=target/start.aotconf' \
 	  target/train >target/train.log 2>&1 || { cat target/train.log >&2; exit 1; }
 	env -u JAVA_TOOL_OPTIONS -u _JAVA_OPTIONS -u JDK_JAVA_OPTIONS $(RUNTIME)/bin/java \
-	  --add-modules=org.libcache.shim --enable-native-access=org.libcache.shim \
+	  --add-modules=org.libcache.shim --enable-native-access=$(MODULES) \
 	  -XX:+UseSerialGC -XX:AOTMode=create \
 	  -XX:AOTConfiguration=target/start.aotconf -XX:AOTCache=$@ \
 	  >target/train.log 2>&1 || { cat target/train.log >&2; exit 1; }

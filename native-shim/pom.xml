@@ -23,6 +23,11 @@
       <groupId>org.libcache</groupId>
       <artifactId>libcache-core</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-mtac</artifactId>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -53,6 +53,11 @@
       <type>test-jar</type>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-mtac</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -22,6 +22,12 @@ typedef struct cache_stats_s {
   uint64_t evictions_oversized; /* the value alone cost more than the limit */
   uint64_t evictions_purged;    /* value_make_nonpurgeable_cb gave false */
   uint64_t evictions_memory_pressure;
+  uint64_t evictions_expired; /* counts keys */
+  uint64_t tier_hits;         /* this and the rest are summed over the tiers */
+  uint64_t tier_misses;
+  uint64_t tier_writes;
+  uint64_t tier_rejections; /* values that did not fit */
+  uint64_t tier_errors;
 } cache_stats_t;
 
 /*
@@ -29,6 +35,54 @@ typedef struct cache_stats_s {
  * does not know become 0. It looks at every value, so poll it rather than call it for each request.
  */
 CACHE_PUBLIC_API int cache_get_stats(cache_t *cache, cache_stats_t *stats, size_t size);
+
+/* Makes keys that are set from now on expire after this long, in tiers too. 0 means never. */
+CACHE_PUBLIC_API int cache_set_ttl(cache_t *cache, uint64_t milliseconds);
+
+/* Does what cache_set_and_retain does, with the key's own time to live; 0 means the cache's. */
+CACHE_PUBLIC_API int cache_set_and_retain_with_ttl(cache_t *cache, void *key, void *value,
+                                                   cache_cost_t cost, uint64_t milliseconds);
+
+/*
+ * Turns keys and values into bytes and back. These run on many threads at once, and get the
+ * cache's user_data.
+ *
+ * An encoder returns the size that it needs, and writes only if that is within the capacity. Equal
+ * keys must give equal bytes, and others different ones. NULL values are never encoded.
+ *
+ * What a decoder returns belongs to the cache, which releases it without having called a retain
+ * callback; NULL makes the get a miss. *cost starts as size. key_decode_cb may be NULL if the key
+ * that a get was given can be stored as a set would store it: the cache has a key_retain_cb, or its
+ * keys are integers.
+ */
+typedef struct cache_codec_s {
+  uint32_t version; /* 1 */
+  size_t (*key_encode_cb)(void *key, void *buffer, size_t capacity, void *user_data);
+  void *(*key_decode_cb)(const void *bytes, size_t size, void *user_data);
+  size_t (*value_encode_cb)(void *value, void *buffer, size_t capacity, void *user_data);
+  void *(*value_decode_cb)(const void *bytes, size_t size, cache_cost_t *cost, void *user_data);
+} cache_codec_t;
+
+/*
+ * Puts a store behind the cache, after any that it has; the URI, in UTF-8, is for example
+ * "mtac:/var/cache/app/tiles?width=16K". Do this before the cache is used. The codec is copied.
+ *
+ * A value is then written when nobody holds it for the first time after its set, and is looked for
+ * on a miss. cache_remove and cache_remove_all reach the tiers too, and give EIO if one fails.
+ * cache_destroy flushes, and leaves the tiers their contents.
+ *
+ * EINVAL: the URI or the codec is bad. EIO: the store cannot be opened. EBUSY: the cache has
+ * values.
+ */
+CACHE_PUBLIC_API int cache_add_tier(cache_t *cache, const char *uri, const cache_codec_t *codec);
+
+/*
+ * Writes to the tiers every value that they lack, except those held ever since they were set. With
+ * write=back, call this or cache_destroy before the process ends.
+ *
+ * EIO: a tier failed.
+ */
+CACHE_PUBLIC_API int cache_flush(cache_t *cache);
 
 /*
  * Allocates zeroed memory that the stock purge callbacks of cache_callbacks.h can offer to the

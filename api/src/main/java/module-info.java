@@ -4,8 +4,10 @@ module org.libcache {
   requires static transitive org.jspecify;
 
   exports org.libcache;
+  exports org.libcache.tier;
   exports org.libcache.spi to
       org.libcache.core;
 
   uses org.libcache.spi.CacheFactory;
+  uses org.libcache.tier.StoreProvider;
 }

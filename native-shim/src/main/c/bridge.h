@@ -13,13 +13,18 @@
 /* What C asks of the engine, and the fields of the request that it uses. */
 enum {
   UP_NOTHING,
-  UP_CREATE,     /* key: the cache_t; value: its attributes; number: whether to lend; sets handle */
-  UP_SET,        /* key, hash, value; number: the cost */
-  UP_GET,        /* key, hash; sets value */
-  UP_RELEASE,    /* value; sets number to whether the cache_t is now to be freed */
-  UP_REMOVE,     /* key, hash */
-  UP_REMOVE_ALL, /* sets number to whether no value is left */
-  UP_ABANDON,    /* the last reference has gone; sets number as UP_RELEASE does */
+  UP_CREATE,  /* key: the cache_t; value: its attributes; number: whether to lend; sets handle */
+  UP_SET,     /* key, hash, value; number: the cost; milliseconds */
+  UP_GET,     /* key, hash; sets value */
+  UP_RELEASE, /* value; sets number to whether the cache_t is now to be freed */
+  UP_REMOVE,  /* key, hash */
+  UP_REMOVE_ALL,
+  UP_VACATE,   /* empties memory alone; sets number to whether no value is left */
+  UP_ADD_TIER, /* key: the URI; value: its tier_t; number: whether keys can be decoded */
+  UP_FLUSH,
+  UP_SET_TTL,        /* number */
+  UP_EXIT,           /* no handle */
+  UP_ABANDON,        /* the last reference has gone; sets number as UP_RELEASE does */
   UP_SET_COST_LIMIT, /* number */
   UP_SET_COUNT_LIMIT,
   UP_GET_COST_LIMIT, /* sets number */
@@ -38,6 +43,7 @@ typedef struct bridge_request_s {
   uintptr_t key;
   uintptr_t value;
   uint64_t number;
+  uint64_t milliseconds;
   char *message; /* BRIDGE_MESSAGE_SIZE bytes, where the engine may explain a failure */
 } bridge_request_t;
 
@@ -62,8 +68,12 @@ enum {
   DOWN_MAKE_PURGEABLE,    /* (value) */
   DOWN_MAKE_NONPURGEABLE, /* (value): a bool */
   DOWN_VISIT,             /* (key, value, what UP_VISIT gave) */
-  DOWN_LEND,              /* (key, value, hash); for this and the rest, see lending.h */
-  DOWN_RECALL,            /* (slot) */
+  DOWN_ENCODE_KEY,   /* (key, buffer, capacity): a size. These four get a tier_t for the cache */
+  DOWN_ENCODE_VALUE, /* (value, buffer, capacity): a size */
+  DOWN_DECODE_KEY,   /* (bytes, size): a key */
+  DOWN_DECODE_VALUE, /* (bytes, size, cost pointer): a value */
+  DOWN_LEND,   /* (key, value, the second of expiry << 32 | hash); from here on, see lending.h */
+  DOWN_RECALL, /* (slot) */
   DOWN_NEXT_TOUCHED,
   DOWN_IS_HELD, /* (slot) */
   DOWN_HITS

@@ -53,7 +53,7 @@ static int check_with_key(const cache_t *cache, const void *key) {
   return code == 0 && !key ? fail(EINVAL, NULL_KEY) : code;
 }
 
-int cache_set_and_retain(cache_t *cache, void *key, void *value, cache_cost_t cost) {
+static int set(cache_t *cache, void *key, void *value, cache_cost_t cost, uint64_t milliseconds) {
   int code = check_with_key(cache, key);
   if (code != 0) {
     return code;
@@ -62,7 +62,17 @@ int cache_set_and_retain(cache_t *cache, void *key, void *value, cache_cost_t co
                                                  .hash = instance_hash(cache, key),
                                                  .key = (uintptr_t)key,
                                                  .value = (uintptr_t)value,
-                                                 .number = cost});
+                                                 .number = cost,
+                                                 .milliseconds = milliseconds});
+}
+
+int cache_set_and_retain(cache_t *cache, void *key, void *value, cache_cost_t cost) {
+  return set(cache, key, value, cost, 0);
+}
+
+int cache_set_and_retain_with_ttl(cache_t *cache, void *key, void *value, cache_cost_t cost,
+                                  uint64_t milliseconds) {
+  return set(cache, key, value, cost, milliseconds);
 }
 
 int cache_get_and_retain(cache_t *cache, void *key, void **value_out) {
@@ -142,7 +152,7 @@ static int drop_reference(cache_t *cache) {
 }
 
 int cache_destroy(cache_t *cache) {
-  bridge_request_t request = {.op = UP_REMOVE_ALL};
+  bridge_request_t request = {.op = UP_VACATE};
   int code = instance_check(cache);
   if (code != 0 || (code = instance_ask(cache, &request)) != 0) {
     return code;

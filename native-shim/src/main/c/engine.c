@@ -17,6 +17,7 @@ bool engine_is_lost;
 static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER;
 static launch_t launched;
 static atomic_bool running;
+static atomic_bool has_tiers;
 static atomic_bool jvm_is_exiting;
 static atomic_bool host_is_exiting;
 
@@ -46,6 +47,19 @@ bool engine_is_exiting(void) {
 
 bool engine_is_running(void) { return atomic_load(&running); }
 
+bool engine_is_joined(void) { return launched.is_joined; }
+
+void engine_flush_at_exit(void) { atomic_store(&has_tiers, true); }
+
+/* A host's own JVM does the flushing as it shuts down, and may have stopped by now. */
+static void on_hosts_exit(void) {
+  note_hosts_exit();
+  if (atomic_load(&has_tiers) && !engine_is_lost && !launched.is_joined && !this_thread.frames &&
+      thread_check_stack() == 0) {
+    engine_call(&(bridge_request_t){.op = UP_EXIT});
+  }
+}
+
 static void note_fork(void) { engine_is_lost = true; }
 
 static void detach(void *unused) {
@@ -59,7 +73,7 @@ static void detach(void *unused) {
 }
 
 static void prepare(void) {
-  atexit(note_hosts_exit); /* which fails only if exit has all but finished */
+  atexit(on_hosts_exit); /* which fails only if exit has all but finished */
   prepared =
       pthread_atfork(NULL, NULL, note_fork) == 0 && pthread_key_create(&attached, detach) == 0;
 }

@@ -19,6 +19,12 @@ bool engine_is_exiting(void);
 
 bool engine_is_running(void);
 
+/* Says whether a running engine is in the host's own JVM. */
+bool engine_is_joined(void);
+
+/* Has the stores write out what they were given when the host exits. */
+void engine_flush_at_exit(void);
+
 /* Starts the engine unless it runs already. Gives 0, or an errno with the reason on stderr. */
 int engine_start(bridge_down_t down);
 

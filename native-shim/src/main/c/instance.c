@@ -42,6 +42,10 @@ cache_t *instance_new(const char *name, const cache_attributes_t *attributes) {
 }
 
 void instance_free(cache_t *cache) {
+  for (tier_t *tier = cache->tiers, *next; tier; tier = next) {
+    next = tier->next;
+    free(tier);
+  }
   lending_free(&cache->lending);
   pthread_mutex_destroy(&cache->name_lock);
   free(cache->name);
@@ -94,8 +98,13 @@ uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b
       return !cache->has_stock_purging || purgeable_owns((void *)a);
     case DOWN_RECLAIM:
       return !cache->has_stock_purging || cache_value_make_nonpurgeable_cb((void *)a, NULL);
+    case DOWN_ENCODE_KEY:
+    case DOWN_ENCODE_VALUE:
+    case DOWN_DECODE_KEY:
+    case DOWN_DECODE_VALUE:
+      return tier_serve((const tier_t *)address, op, a, b, c);
     case DOWN_LEND:
-      return (uint64_t)lending_lend(cache, (void *)a, (void *)b, (uint32_t)c);
+      return (uint64_t)lending_lend(cache, (void *)a, (void *)b, (uint32_t)c, (uint32_t)(c >> 32));
     case DOWN_RECALL:
       return lending_recall(&cache->lending, (uint32_t)a);
     case DOWN_NEXT_TOUCHED:

@@ -6,9 +6,16 @@
 #include <pthread.h>
 
 #include "bridge.h"
+#include "cache_ext.h"
 #include "engine.h"
 #include "lending.h"
 #include "thread.h"
+
+typedef struct tier {
+  const cache_t *cache;
+  cache_codec_t codec;
+  struct tier *next;
+} tier_t;
 
 struct cache_s {
   cache_attributes_t attributes; /* a copy, without the callbacks that change nothing */
@@ -20,6 +27,7 @@ struct cache_s {
   _Atomic uint64_t references;
   pthread_mutex_t name_lock;
   char *name;
+  tier_t *_Atomic tiers;
 };
 
 /* What DOWN_VISIT is given. */
@@ -34,6 +42,9 @@ void instance_free(cache_t *cache);
 
 /* The engine's way into C: a bridge_down_t. */
 uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c);
+
+/* Runs one of a tier's codecs for the engine. */
+uint64_t tier_serve(const tier_t *tier, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c);
 
 /* Gives 0 if the cache can be used at all from here. */
 static inline int instance_check_usable(const cache_t *cache) {

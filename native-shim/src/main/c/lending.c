@@ -28,7 +28,8 @@ typedef struct slot {
   void *_Atomic key;
   void *_Atomic value;
   uint32_t hash_or_next_free;
-  char text[36]; /* a copy of a short string key, or ""; the last byte is always 0 */
+  _Atomic uint32_t expiry; /* the second since 1970 in which it expires, or 0 */
+  char text[32];           /* a copy of a short string key, or ""; the last byte is always 0 */
 } slot_t;
 
 static unsigned chunk_of(uint32_t number) {
@@ -75,13 +76,20 @@ static bool update(lending_t *table, uint32_t number, slot_t *slot, uint64_t wor
   return true;
 }
 
+/* The quick clock lags by a tick, so the engine is left the last second or two. */
+static bool may_have_expired(slot_t *slot) {
+  uint32_t expiry = atomic_load_explicit(&slot->expiry, memory_order_relaxed);
+  return expiry != 0 && time(NULL) + 1 >= expiry;
+}
+
 static bool get_from(cache_t *cache, uint32_t number, void *key, void **value_out) {
   slot_t *slot = slot_at(&cache->lending, number);
   for (;;) {
     uint64_t word = atomic_load(&slot->word);
     void *stored = atomic_load_explicit(&slot->key, memory_order_relaxed);
     void *value = atomic_load_explicit(&slot->value, memory_order_relaxed);
-    if (word & (CLOSED | MANY_RETAINS) || (word & COMPARISONS) == COMPARISONS) {
+    if (word & (CLOSED | MANY_RETAINS) || (word & COMPARISONS) == COMPARISONS ||
+        may_have_expired(slot)) {
       return false;
     }
     bool same = (stored == key && cache->equal_to_itself) ||
@@ -162,7 +170,7 @@ static void copy_text(slot_t *slot, const char *text) {
   slot->text[length] = '\0';
 }
 
-int32_t lending_lend(cache_t *cache, void *key, void *value, uint32_t hash) {
+int32_t lending_lend(cache_t *cache, void *key, void *value, uint32_t hash, uint32_t expiry) {
   lending_t *table = &cache->lending;
   if (!table->first_free && !make_free_slot(table)) {
     return -1;
@@ -179,6 +187,7 @@ int32_t lending_lend(cache_t *cache, void *key, void *value, uint32_t hash) {
   table->first_free = slot->hash_or_next_free;
   table->slots_lent++;
   slot->hash_or_next_free = hash;
+  atomic_store_explicit(&slot->expiry, expiry, memory_order_relaxed);
   copy_text(slot, cache->has_string_keys ? key : "");
   atomic_store_explicit(&slot->key, key, memory_order_release);
   atomic_store_explicit(&slot->value, value, memory_order_release);

@@ -61,7 +61,7 @@ bool lending_get(cache_t *cache, void *key, uint32_t hash, void **value_out);
 bool lending_release(lending_t *table, void *value);
 
 /* For the engine. These implement org.libcache.core.Borrower, which describes them. */
-int32_t lending_lend(cache_t *cache, void *key, void *value, uint32_t hash);
+int32_t lending_lend(cache_t *cache, void *key, void *value, uint32_t hash, uint32_t expiry);
 uint64_t lending_recall(lending_t *table, uint32_t number);
 int64_t lending_next_touched(lending_t *table);
 bool lending_is_held(lending_t *table, uint32_t number);

@@ -35,6 +35,12 @@ uint32_t cache_get_minimum_values_hint(cache_t *cache) {
   return (uint32_t)get(cache, UP_GET_MINIMUM_COUNT);
 }
 
+int cache_set_ttl(cache_t *cache, uint64_t milliseconds) {
+  bridge_request_t request = {.op = UP_SET_TTL, .number = milliseconds};
+  int code = instance_check(cache);
+  return code != 0 ? code : instance_ask(cache, &request);
+}
+
 void cache_simulate_memory_warning_event(uint64_t level) {
   enum { CRITICAL = 4 };
   if (engine_is_running() && !engine_is_lost && thread_check_stack() == 0) {

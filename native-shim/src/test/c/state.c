@@ -11,12 +11,15 @@
 
 enum { DESCRIPTION_SIZE = 16384 };
 
+static uint32_t count_limit = 1000;
+
 static void describe_signals(FILE *out) {
   sigset_t mask;
   pthread_sigmask(SIG_SETMASK, NULL, &mask);
   for (int number = 1; number < NSIG; number++) {
     struct sigaction action = {.sa_handler = SIG_DFL};
-    if (number != SIGSEGV && number != SIGBUS && number != SIGFPE && number != SIGILL) {
+    if (number != SIGSEGV && number != SIGBUS && number != SIGFPE && number != SIGILL &&
+        (number != SIGSTKFLT || !getenv("LIBCACHE_JAVA_OPTS"))) {
       sigaction(number, NULL, &action);
     }
     fprintf(out, "signal %d %d %p\n", number, sigismember(&mask, number), action.sa_handler);
@@ -69,7 +72,7 @@ static void as_it_is(void) {
   static char after[DESCRIPTION_SIZE];
   describe(before);
   cache_t *cache = plain_cache();
-  cache_set_count_hint(cache, 1000);
+  cache_set_count_hint(cache, count_limit);
   for (uintptr_t i = 1; i < 50000; i++) {
     use(cache, i);
   }
@@ -99,6 +102,11 @@ static void with_unusual_settings(void) {
   as_it_is();
 }
 
+static void with_many_values(void) {
+  count_limit = 0;
+  as_it_is();
+}
+
 static void main_keeps_its_stack(void) {
   use(plain_cache(), 1);
   volatile char deep[6 << 20];
@@ -109,6 +117,7 @@ static void main_keeps_its_stack(void) {
 
 int main(int argc, char **argv) {
   static const scenario_t scenarios[] = {SCENARIO(as_it_is),
+                                         SCENARIO(with_many_values),
                                          SCENARIO(with_unusual_settings),
                                          SCENARIO(main_keeps_its_stack),
                                          {NULL, NULL}};

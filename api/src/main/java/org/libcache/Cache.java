@@ -2,7 +2,10 @@ package org.libcache;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
+import org.libcache.tier.Tier;
+import org.libcache.tier.WriteMode;
 
 /**
  * A map from keys to values that evicts by cost, and never releases a value that someone holds.
@@ -34,6 +37,10 @@ import org.jspecify.annotations.Nullable;
  * <p>Values are told apart by identity, never by {@code equals}. One value under several keys is
  * counted once, at its first cost, and released once. {@code null} is a value too, but holding it
  * pins nothing.
+ *
+ * <p>With {@link #addTier tiers}, removing a key or all keys removes them from the tiers too, and
+ * gives {@code EIO} if one fails, though memory is cleared all the same. Destroying or closing
+ * flushes, and leaves the tiers their contents.
  *
  * <p>With or without limits, a cache evicts when the heap, the process or the machine is short of
  * memory. One that is neither closed nor referred to is collected, and runs no callbacks then.
@@ -115,6 +122,9 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
    */
   void put(K key, V value, long cost);
 
+  /** Does the same, and makes the key expire after a positive time, whatever the cache's own. */
+  void put(K key, V value, long cost, Duration timeToLive);
+
   /** Removes the key, and says whether it was there. Its value is released once nobody holds it. */
   boolean invalidate(K key);
 
@@ -175,6 +185,28 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
    */
   @Override
   void close();
+
+  /**
+   * Puts a store behind the cache, after any that it has. Values are written to it, and looked for
+   * there on a miss. Do this before the cache is used.
+   *
+   * @param uri such as {@code mtac:/var/cache/app/tiles?width=16K&write=back}
+   * @throws IllegalArgumentException if the URI is bad
+   * @throws CacheException with {@code EIO} if the store cannot be opened, or {@code EBUSY} if the
+   *     cache has values
+   */
+  void addTier(String uri, Codec<K> keys, Codec<V> values);
+
+  /** Does the same with a tier that is open. If this succeeds, the cache closes it in the end. */
+  void addTier(Tier tier, WriteMode mode, Codec<K> keys, Codec<V> values);
+
+  /**
+   * Writes to the tiers every value that they lack, except those that have been held ever since
+   * they were set.
+   *
+   * @throws CacheException with {@code EIO} if a tier fails
+   */
+  void flush();
 
   /** Returns the name that the cache was created with. */
   String name();

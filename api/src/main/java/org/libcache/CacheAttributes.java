@@ -2,6 +2,7 @@ package org.libcache;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -37,6 +38,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
   private final long costLimit;
   private final long countLimit;
   private final long minimumCount;
+  private final @Nullable Duration timeToLive;
 
   private CacheAttributes(Builder<K, V> builder) {
     keyHash = builder.keyHash;
@@ -50,6 +52,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     costLimit = builder.costLimit;
     countLimit = builder.countLimit;
     minimumCount = builder.minimumCount;
+    timeToLive = builder.timeToLive;
   }
 
   /** Returns a builder with no callbacks and no limits. */
@@ -112,6 +115,18 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     return minimumCount;
   }
 
+  /** Returns how long a key lasts after it is set, if not for ever. */
+  public @Nullable Duration timeToLive() {
+    return timeToLive;
+  }
+
+  static Duration positive(Duration timeToLive) {
+    if (timeToLive.isNegative() || timeToLive.isZero()) {
+      throw new IllegalArgumentException("time to live is not positive: " + timeToLive);
+    }
+    return timeToLive;
+  }
+
   /**
    * Disposes of a key or a value. It may throw, so that a {@code close} method can serve as one.
    *
@@ -141,6 +156,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     private long costLimit;
     private long countLimit;
     private long minimumCount;
+    private @Nullable Duration timeToLive;
 
     private Builder() {}
 
@@ -221,6 +237,12 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     /** Sets the number of values below which only critical memory pressure, or a limit, evicts. */
     public Builder<K, V> minimumCount(long count) {
       minimumCount = checked("minimum count", count);
+      return this;
+    }
+
+    /** Makes keys expire this long after they are set, in memory and in tiers. */
+    public Builder<K, V> timeToLive(Duration duration) {
+      timeToLive = positive(duration);
       return this;
     }
 

@@ -1,5 +1,7 @@
 package org.libcache;
 
+import java.util.List;
+
 /**
  * A snapshot of a cache's statistics. Sums of costs stop at {@link Long#MAX_VALUE}. Do not
  * implement this interface: releases add methods to it.
@@ -28,4 +30,7 @@ public interface CacheStats {
 
   /** Returns the part of {@link #cost} that is held, and so cannot be evicted. */
   long heldCost();
+
+  /** Returns the statistics of each tier, in order. A lookup that went to the tiers is a miss. */
+  List<TierStats> tiers();
 }

@@ -8,11 +8,17 @@ public final class Errno {
   /** The thread was interrupted while it waited for a load. */
   public static final int EINTR = 4;
 
+  /** A tier failed. */
+  public static final int EIO = 5;
+
   /** The cache cannot be destroyed yet, because it is in use. */
   public static final int EAGAIN = 11;
 
   /** There is not enough memory. */
   public static final int ENOMEM = 12;
+
+  /** A tier cannot be added, because the cache already has values. */
+  public static final int EBUSY = 16;
 
   /** An argument is invalid, or the cache is destroyed. */
   public static final int EINVAL = 22;

@@ -15,5 +15,8 @@ public enum EvictionCause {
   PURGED,
 
   /** The process, its cgroup, the machine or the Java heap was short of memory. */
-  MEMORY_PRESSURE
+  MEMORY_PRESSURE,
+
+  /** A key's time to live was over. This counts keys, and their values need not have gone. */
+  EXPIRED
 }

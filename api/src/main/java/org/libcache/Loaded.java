@@ -1,5 +1,6 @@
 package org.libcache;
 
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,8 +11,10 @@ import org.jspecify.annotations.Nullable;
 public final class Loaded<V extends @Nullable Object> {
   private final V value;
   private final long cost;
+  private final @Nullable Duration timeToLive;
 
-  private Loaded(V value, long cost) {
+  private Loaded(V value, long cost, @Nullable Duration timeToLive) {
+    this.timeToLive = timeToLive;
     this.value = value;
     this.cost = cost;
   }
@@ -25,7 +28,21 @@ public final class Loaded<V extends @Nullable Object> {
     if (cost < 0) {
       throw new IllegalArgumentException("cost is negative: " + cost);
     }
-    return new Loaded<>(value, cost);
+    return new Loaded<>(value, cost, null);
+  }
+
+  /**
+   * Returns a copy that expires after this long, whatever the cache's own time to live.
+   *
+   * @throws IllegalArgumentException unless it is positive
+   */
+  public Loaded<V> expiringAfter(Duration duration) {
+    return new Loaded<>(value, cost, CacheAttributes.positive(duration));
+  }
+
+  /** Returns the value's own time to live, if it has one. */
+  public @Nullable Duration timeToLive() {
+    return timeToLive;
   }
 
   /** Returns the value. */

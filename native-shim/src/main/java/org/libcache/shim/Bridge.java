@@ -65,6 +65,7 @@ final class Bridge implements bridge_up_t.Function {
       bridge_up_t.invoke(up, nothing.address());
       link.call(bridge_h.DOWN_NOTHING(), 0);
     }
+    monitor.flushStoresAtShutdown();
     Runnable warn = () -> link.call(bridge_h.DOWN_EXITING(), 0);
     try {
       Runtime.getRuntime().addShutdownHook(new Thread(warn, "libcache-exit"));
@@ -92,6 +93,10 @@ final class Bridge implements bridge_up_t.Function {
   private int serve(MemorySegment request) {
     int op = bridge_request_s.op(request);
     if (op == bridge_h.UP_NOTHING()) {
+      return 0;
+    }
+    if (op == bridge_h.UP_EXIT()) {
+      monitor.flushStores();
       return 0;
     }
     if (op == bridge_h.UP_SIMULATE()) {
@@ -128,6 +133,9 @@ final class Bridge implements bridge_up_t.Function {
       if (failure instanceof CacheException e) {
         code = e.errno();
         text = String.valueOf(e.getMessage());
+      } else if (failure instanceof IllegalArgumentException) {
+        code = Errno.EINVAL;
+        text = String.valueOf(failure.getMessage());
       } else {
         text = "the engine failed: " + failure;
       }

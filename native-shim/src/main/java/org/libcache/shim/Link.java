@@ -20,4 +20,9 @@ final class Link {
   long call(int op, long a, long b, long c) {
     return bridge_down_t.invoke(down, cache, op, a, b, c);
   }
+
+  /** Returns the link for one of the cache's tiers. */
+  Link forTier(long tier) {
+    return new Link(down, tier);
+  }
 }

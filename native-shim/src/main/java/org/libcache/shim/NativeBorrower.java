@@ -3,6 +3,7 @@ package org.libcache.shim;
 import org.jspecify.annotations.Nullable;
 import org.libcache.core.Borrower;
 import org.libcache.shim.bindings.bridge_h;
+import org.libcache.tier.Tier;
 
 /** The table of {@code lending.h}. */
 final class NativeBorrower implements Borrower<Long, @Nullable Long> {
@@ -13,8 +14,10 @@ final class NativeBorrower implements Borrower<Long, @Nullable Long> {
   }
 
   @Override
-  public int lend(Long key, int hash, @Nullable Long value) {
-    return (int) link.call(bridge_h.DOWN_LEND(), key, NativeCallbacks.address(value), hash);
+  public int lend(Long key, int hash, @Nullable Long value, long expiresAt) {
+    long second = expiresAt == Tier.NEVER ? 0 : Math.clamp(expiresAt / 1000, 1, 0xffff_ffffL);
+    long both = second << 32 | Integer.toUnsignedLong(hash);
+    return (int) link.call(bridge_h.DOWN_LEND(), key, NativeCallbacks.address(value), both);
   }
 
   @Override

@@ -5,9 +5,11 @@ import static org.libcache.shim.NativeCallbacks.boxed;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.ref.WeakReference;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Errno;
 import org.libcache.EvictionCause;
+import org.libcache.TierStats;
 import org.libcache.core.Engine;
 import org.libcache.core.Face;
 import org.libcache.core.PressureMonitor;
@@ -68,9 +70,14 @@ final class NativeCache implements Face {
       }
       bridge_request_s.value(request, address(record.value()));
     } else if (op == bridge_h.UP_RELEASE()) {
-      return engine.release(boxed(value));
+      return engine.memory().release(boxed(value));
     } else if (op == bridge_h.UP_SET()) {
-      engine.setAndRetain(key, hash, boxed(value), bridge_request_s.number(request));
+      long millis = signed(bridge_request_s.milliseconds(request));
+      engine.setAndRetain(key, hash, boxed(value), bridge_request_s.number(request), millis);
+    } else if (op == bridge_h.UP_ADD_TIER()) {
+      boolean decodesKeys = bridge_request_s.number(request) != 0;
+      engine.addTier(
+          Bridge.at(key).getString(0), new NativeCoder(link.forTier(value), decodesKeys, monitor));
     } else if (op == bridge_h.UP_REMOVE()) {
       return engine.remove(key, hash) ? 0 : Errno.ENOENT;
     } else {
@@ -82,23 +89,29 @@ final class NativeCache implements Face {
   /** Serves a request about the cache as a whole, and returns the number to reply with. */
   private long manage(int op, long value, long number) {
     if (op == bridge_h.UP_REMOVE_ALL()) {
-      return engine.removeAll() ? 1 : 0;
+      engine.removeAll();
+    } else if (op == bridge_h.UP_VACATE()) {
+      return engine.vacate() ? 1 : 0;
+    } else if (op == bridge_h.UP_FLUSH()) {
+      engine.flush();
+    } else if (op == bridge_h.UP_SET_TTL()) {
+      engine.memory().setMillisToLive(signed(number));
     } else if (op == bridge_h.UP_ABANDON()) {
       abandoned = true;
     } else if (op == bridge_h.UP_SET_COST_LIMIT()) {
-      engine.setCostLimit(number);
+      engine.memory().setCostLimit(number);
     } else if (op == bridge_h.UP_SET_COUNT_LIMIT()) {
-      engine.setCountLimit(number);
+      engine.memory().setCountLimit(number);
     } else if (op == bridge_h.UP_GET_COST_LIMIT()) {
-      return engine.costLimit();
+      return engine.memory().costLimit();
     } else if (op == bridge_h.UP_GET_COUNT_LIMIT()) {
-      return engine.countLimit();
+      return engine.memory().countLimit();
     } else if (op == bridge_h.UP_SET_MINIMUM_COUNT()) {
-      engine.setMinimumCount(number);
+      engine.memory().setMinimumCount(number);
     } else if (op == bridge_h.UP_GET_MINIMUM_COUNT()) {
-      return engine.minimumCount();
+      return engine.memory().minimumCount();
     } else if (op == bridge_h.UP_VISIT()) {
-      engine.forEach((k, v) -> link.call(bridge_h.DOWN_VISIT(), k, address(v), value));
+      engine.memory().forEach((k, v) -> link.call(bridge_h.DOWN_VISIT(), k, address(v), value));
     } else if (op == bridge_h.UP_STATS()) {
       write(engine.stats(number != 0), Bridge.at(value));
     } else {
@@ -122,6 +135,19 @@ final class NativeCache implements Face {
     }
   }
 
+  /** Returns an unsigned number, or the largest long if it is more. */
+  static long signed(long unsigned) {
+    return unsigned < 0 ? Long.MAX_VALUE : unsigned;
+  }
+
+  private static long sum(Snapshot stats, ToLongFunction<TierStats> field) {
+    long sum = 0;
+    for (TierStats tier : stats.tiers()) {
+      sum += field.applyAsLong(tier);
+    }
+    return sum;
+  }
+
   private static void write(Snapshot stats, MemorySegment out) {
     cache_stats_s.hits(out, stats.hits());
     cache_stats_s.misses(out, stats.misses());
@@ -135,5 +161,11 @@ final class NativeCache implements Face {
     cache_stats_s.evictions_oversized(out, stats.evictions(EvictionCause.OVERSIZED));
     cache_stats_s.evictions_purged(out, stats.evictions(EvictionCause.PURGED));
     cache_stats_s.evictions_memory_pressure(out, stats.evictions(EvictionCause.MEMORY_PRESSURE));
+    cache_stats_s.evictions_expired(out, stats.evictions(EvictionCause.EXPIRED));
+    cache_stats_s.tier_hits(out, sum(stats, TierStats::hits));
+    cache_stats_s.tier_misses(out, sum(stats, TierStats::misses));
+    cache_stats_s.tier_writes(out, sum(stats, TierStats::writes));
+    cache_stats_s.tier_rejections(out, sum(stats, TierStats::rejections));
+    cache_stats_s.tier_errors(out, sum(stats, TierStats::errors));
   }
 }

@@ -30,6 +30,14 @@ class GoodGuestIT {
     assertThat(directory).isEmptyDirectory();
   }
 
+  /** The monitor then asks the collector about itself, which loads more of the JDK. */
+  @Test
+  void theProcessIsLeftAsItWasWhenTheHeapIsTight() {
+    scenario("state.c", "with_many_values")
+        .with("LIBCACHE_JAVA_OPTS", "-Xmx12m -XX:+UseSerialGC")
+        .succeedsSilently();
+  }
+
   /** SIGHUP, SIGINT, SIGQUIT, SIGSEGV, SIGUSR2, SIGPIPE, SIGTERM and SIGXFSZ. */
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3, 11, 12, 13, 15, 25})

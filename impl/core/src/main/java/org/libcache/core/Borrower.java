@@ -12,9 +12,10 @@ public interface Borrower<K, V extends @Nullable Object> {
   /**
    * Takes an entry, and one of its retains.
    *
+   * @param expiresAt when to stop answering, in milliseconds since 1970
    * @return its slot, which is less than the most entries ever lent at once; or {@link #NO_SLOT}
    */
-  int lend(K key, int hash, V value);
+  int lend(K key, int hash, V value, long expiresAt);
 
   /**
    * Closes a slot, and waits until no thread is comparing its key.

@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
 import org.libcache.EvictionCause;
+import org.libcache.Loaded;
 
 /**
  * The keys and values of a cache, and the rules by which they come and go. This is sequential code:
@@ -16,7 +17,7 @@ import org.libcache.EvictionCause;
  *
  * <ul>
  *   <li>every record has a key or is pinned, and an oversized one is pinned;
- *   <li>a record is in the evictor exactly if it has a key and is not oversized;
+ *   <li>a record is in the evictor if it has a key and is not oversized or leaving;
  *   <li>the limits hold, or every record in the evictor is parked.
  * </ul>
  */
@@ -30,8 +31,13 @@ final class Contents<K, V extends @Nullable Object> {
   final Touches<K, V> touches = new Touches<>();
 
   final Evictor<K, V> evictor = new Evictor<>(records);
+  final Expirer<K, V> expirer = new Expirer<>();
+  final Backlog<K, V> backlog = new Backlog<>();
   private final Callbacks<K, V> callbacks;
   private final @Nullable Loans<K, V> loans;
+
+  /** The number of records that are {@link ValueRecord#leaving}. */
+  private long leavingCount;
 
   /** Retains of null that outlived its record. */
   private long strayNullRetains;
@@ -43,7 +49,7 @@ final class Contents<K, V extends @Nullable Object> {
 
   /** Returns the key's record with one more hold, or null. */
   @Nullable ValueRecord<K, V> get(K key, int hash, Hold hold) {
-    Entry<K, V> entry = entryOf(key, hash);
+    Entry<K, V> entry = unexpiredEntryOf(key, hash);
     if (entry == null) {
       return null;
     }
@@ -64,15 +70,13 @@ final class Contents<K, V extends @Nullable Object> {
   }
 
   /** Maps the key to the value, and returns its record with one more hold if one is given. */
-  ValueRecord<K, V> set(K key, int hash, V value, long cost, @Nullable Hold hold) {
+  ValueRecord<K, V> set(
+      K key, int hash, V value, long cost, @Nullable Hold hold, @Nullable Terms<K, V> terms) {
     Entry<K, V> existing = entryOf(key, hash);
     Entry<K, V> entry = existing != null ? existing : new Entry<>(key, hash);
     ValueRecord<K, V> known = recordOf(value);
     ValueRecord<K, V> record = prepare(known, value, cost, hold);
-    K retained = callbacks.retainKey(key);
-    if (retained == null) {
-      throw new CacheException(Errno.EINVAL, "the key retain callback gave null");
-    }
+    K retained = retainKey(key);
     try {
       enter(record, known == null, hold);
     } catch (RuntimeException | Error e) {
@@ -80,20 +84,34 @@ final class Contents<K, V extends @Nullable Object> {
       throw e;
     }
 
-    learnTouches();
     if (existing == null) {
       entry.key = retained;
-      record.addKey(entry);
+      attach(entry, record, terms);
       keys.add(entry);
     } else {
-      replace(entry, retained, record);
+      replace(entry, retained, record, terms);
     }
-    if (!record.oversized) {
-      evictor.add(record);
+    return publish(record);
+  }
+
+  /**
+   * Maps an absent key to a value from a tier, and returns its record with one more hold. No retain
+   * callback runs, except for the given key if none was decoded.
+   */
+  ValueRecord<K, V> restore(
+      K key, int hash, @Nullable K decodedKey, Loaded<V> loaded, Hold hold, Terms<K, V> terms) {
+    Entry<K, V> entry = new Entry<>(key, hash);
+    ValueRecord<K, V> known = recordOf(loaded.value());
+    ValueRecord<K, V> record = prepare(known, loaded.value(), loaded.cost(), hold);
+    entry.key = decodedKey != null ? decodedKey : retainKey(key);
+    if (known == null) {
+      records.add(record);
+      ledger.add(record);
     }
-    settle(record);
-    offerForPurging(record);
-    return record;
+    record.add(hold, 1);
+    attach(entry, record, terms);
+    keys.add(entry);
+    return publish(record);
   }
 
   /** Takes in a value under no key, and returns its record with one more lease. */
@@ -137,7 +155,7 @@ final class Contents<K, V extends @Nullable Object> {
   }
 
   boolean remove(K key, int hash) {
-    Entry<K, V> entry = entryOf(key, hash);
+    Entry<K, V> entry = unexpiredEntryOf(key, hash);
     if (entry == null) {
       return false;
     }
@@ -158,7 +176,7 @@ final class Contents<K, V extends @Nullable Object> {
     boolean reassess = ledger.setLimits(costLimit, countLimit);
     evictor.setLimits(costLimit, countLimit);
     for (var r = reassess ? records.first() : null; r != null; r = records.after(r)) {
-      if (ledger.reassess(r) && r.hasKey()) {
+      if (!r.leaving && ledger.reassess(r) && r.hasKey()) {
         close(r);
         if (!r.oversized) {
           evictor.add(r);
@@ -171,6 +189,40 @@ final class Contents<K, V extends @Nullable Object> {
       }
     }
     trim();
+  }
+
+  /** Drops the lease that the {@link Backlog} took, and finishes the eviction if it was for one. */
+  void afterWrite(ValueRecord<K, V> record, @Nullable EvictionCause cause) {
+    close(record);
+    if (cause != null) {
+      record.leaving = false;
+      leavingCount--;
+      ledger.add(record);
+      if (record.oversized) {
+        evictor.remove(record);
+      } else if (record.hasKey() && record.place == Evictor.Place.NOWHERE) {
+        evictor.putBack(record);
+      }
+    }
+    boolean isAlone = record.count(Hold.LEASE) == 1 && record.count(Hold.RETAIN) == 0;
+    if (cause == EvictionCause.MEMORY_PRESSURE && isAlone && record.hasKey() && !record.fresh) {
+      record.add(Hold.LEASE, -1);
+      evict(record, cause);
+    } else {
+      drop(record, Hold.LEASE);
+    }
+  }
+
+  /** Removes the keys that the expirer has found. */
+  void sweep() {
+    for (var entry = expirer.nextExpired(); entry != null; entry = expirer.nextExpired()) {
+      expire(entry);
+    }
+  }
+
+  /** Returns the number of values, less those that are on their way out. */
+  long count() {
+    return records.size() - leavingCount;
   }
 
   /** Finds a value's record. Without the lock, it may miss one or find one that has gone. */
@@ -189,6 +241,28 @@ final class Contents<K, V extends @Nullable Object> {
     return record.isPinned() || (record.value != null && loans != null && loans.isHeld(record));
   }
 
+  private @Nullable Entry<K, V> unexpiredEntryOf(K key, int hash) {
+    Entry<K, V> entry = entryOf(key, hash);
+    if (entry != null && expirer.hasExpired(entry.terms)) {
+      expire(entry);
+      return null;
+    }
+    return entry;
+  }
+
+  private void expire(Entry<K, V> entry) {
+    ledger.countEviction(EvictionCause.EXPIRED);
+    remove(entry);
+  }
+
+  private K retainKey(K key) {
+    K retained = callbacks.retainKey(key);
+    if (retained == null) {
+      throw new CacheException(Errno.EINVAL, "the key retain callback gave null");
+    }
+    return retained;
+  }
+
   private @Nullable Entry<K, V> entryOf(K key, int hash) {
     for (var entry = keys.chain(hash); entry != null; entry = entry.next) {
       if (entry.hash == hash && callbacks.equal(entry.key, key)) {
@@ -199,7 +273,7 @@ final class Contents<K, V extends @Nullable Object> {
   }
 
   private int valueHash(V value) {
-    return Engine.spread(callbacks.identityHash(value));
+    return Memory.spread(callbacks.identityHash(value));
   }
 
   /** Returns a closed record for a value, with room for the hold. Changes nothing. */
@@ -227,13 +301,46 @@ final class Contents<K, V extends @Nullable Object> {
     }
   }
 
-  private void replace(Entry<K, V> entry, K key, ValueRecord<K, V> record) {
+  private void attach(Entry<K, V> entry, ValueRecord<K, V> record, @Nullable Terms<K, V> terms) {
+    entry.terms = terms;
+    record.addKey(entry);
+    if (terms != null) {
+      terms.entry = entry;
+      record.fresh |= terms.unwritten != 0;
+      if (terms.expires()) {
+        expirer.add(terms);
+      }
+    }
+  }
+
+  private void endTerms(Entry<K, V> entry) {
+    if (entry.terms != null) {
+      entry.terms.entry = null;
+      if (entry.terms.expires()) {
+        expirer.remove(entry.terms);
+      }
+    }
+  }
+
+  private ValueRecord<K, V> publish(ValueRecord<K, V> record) {
+    learnTouches();
+    if (!record.oversized) {
+      evictor.add(record);
+    }
+    settle(record);
+    offerForPurging(record);
+    return record;
+  }
+
+  private void replace(
+      Entry<K, V> entry, K key, ValueRecord<K, V> record, @Nullable Terms<K, V> terms) {
     ValueRecord<K, V> old = requireNonNull(entry.record);
     K oldKey = entry.key;
     close(old);
     old.removeKey(entry);
+    endTerms(entry);
     entry.key = key;
-    record.addKey(entry);
+    attach(entry, record, terms);
     callbacks.releaseKey(oldKey);
     if (!old.equals(record)) {
       afterLosingKey(old, entry.hash);
@@ -244,6 +351,7 @@ final class Contents<K, V extends @Nullable Object> {
     ValueRecord<K, V> record = requireNonNull(entry.record);
     close(record);
     record.removeKey(entry);
+    endTerms(entry);
     keys.remove(entry);
     afterLosingKey(record, entry.hash);
     callbacks.releaseKey(entry.key);
@@ -264,6 +372,9 @@ final class Contents<K, V extends @Nullable Object> {
 
   /** Restores the invariants after a closed record gained a key, or gained or lost a hold. */
   private void settle(ValueRecord<K, V> record) {
+    if (record.fresh && !record.isPinned()) {
+      backlog.ripen(record);
+    }
     if (!record.isPinned()) {
       if (!record.hasKey()) {
         dispose(record);
@@ -315,12 +426,21 @@ final class Contents<K, V extends @Nullable Object> {
     reopen(victim);
   }
 
+  /** Evicts a closed record that nobody holds: now, or once the tiers that lack it have it. */
   void evict(ValueRecord<K, V> record, EvictionCause cause) {
+    if (backlog.deferEviction(record, cause)) {
+      record.leaving = true;
+      leavingCount++;
+      ledger.remove(record);
+      evictor.remove(record);
+      return;
+    }
     ledger.countEviction(cause);
     Entry<K, V> first = record.firstKey;
     record.firstKey = null;
     for (var entry = first; entry != null; entry = entry.nextSibling) {
       entry.record = null;
+      endTerms(entry);
       keys.remove(entry);
     }
     dispose(record);
@@ -371,7 +491,7 @@ final class Contents<K, V extends @Nullable Object> {
   }
 
   private void reopen(ValueRecord<K, V> record) {
-    if (isInLine(record) && !record.purges) {
+    if (isInLine(record) && !record.purges && !record.fresh) {
       record.open();
     }
   }

@@ -1,355 +1,234 @@
 package org.libcache.core;
 
-import static java.util.Objects.requireNonNull;
-
-import java.util.concurrent.atomic.LongAdder;
-import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.BiConsumer;
+import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
-import org.libcache.Loaded;
 import org.libcache.Loader;
+import org.libcache.tier.StoreProvider;
+import org.libcache.tier.StoreUri;
+import org.libcache.tier.Tier;
+import org.libcache.tier.WriteMode;
 
 /**
- * One cache, behind both its Java and its C face. This class decides what needs the lock.
- *
- * <p>Hits, misses and releases go without it while the {@link ValueRecord record} is open. On any
- * doubt they take it, and {@link Contents} gives the answer. Everything else always takes it.
+ * One cache, behind both its Java and its C face: its {@link Memory}, and any {@link Tiers}. Calls
+ * that tiers have no part in go straight to {@link #memory}.
  *
  * <p>The faces check arguments, hash keys, and turn away calls that come from callbacks. Failures
- * are thrown as {@link CacheException} or {@link OutOfMemoryError}, and change nothing.
+ * are thrown as {@link CacheException} or {@link OutOfMemoryError}, and but for {@code EIO} change
+ * nothing.
  */
 public final class Engine<K, V extends @Nullable Object> {
-  private final ReentrantLock lock = new ReentrantLock();
-  private final LongAdder hits = new LongAdder();
-  private final LongAdder misses = new LongAdder();
-  private final Callbacks<K, V> callbacks;
-  private final Contents<K, V> contents;
-  private final Loads<K, V> loads;
-  private final @Nullable Loans<K, V> loans;
+  private final Memory<K, V> memory;
   private final PressureMonitor monitor;
-  final Relief<K, V> relief;
-  private volatile boolean destroyed;
+  private volatile @Nullable Tiers<K, V> tiers;
 
   /** Creates an empty cache with no limits, which lends to the borrower if there is one. */
   public Engine(
       Callbacks<K, V> callbacks, @Nullable Borrower<K, V> borrower, PressureMonitor monitor) {
-    this.callbacks = callbacks;
-    this.loans = borrower == null ? null : new Loans<>(borrower);
-    this.contents = new Contents<>(callbacks, loans);
-    this.loads = new Loads<>(lock, contents, callbacks);
-    this.relief = new Relief<>(lock, contents);
+    this.memory = new Memory<>(callbacks, borrower, monitor);
     this.monitor = monitor;
   }
 
-  /** Makes every bit of a hash count, however weak it is. */
-  static int spread(long hash) {
-    long mixed = (hash ^ (hash >>> 32)) * 0x9e3779b97f4a7c15L;
-    return (int) (((mixed ^ (mixed >>> 32)) * 0x9e3779b97f4a7c15L) >>> 32);
+  /** Returns the part that is in memory. */
+  public Memory<K, V> memory() {
+    return memory;
   }
 
   /** Returns the key's record with one more retain, or null. The hash must be well mixed. */
   public @Nullable ValueRecord<K, V> getAndRetain(K key, int hash) {
     ValueRecord<K, V> record = get(key, hash, Hold.RETAIN);
-    if (record != null
-        && loans != null
-        && !record.purges
-        && !Loans.isLent(record)
-        && lock.tryLock()) {
-      try {
-        loans.lend(record);
-      } finally {
-        lock.unlock();
-      }
+    if (record != null) {
+      memory.offer(record);
     }
     return record;
+  }
+
+  /**
+   * Follows a miss in memory: returns the key's record, from a tier or the loader, with a lease.
+   */
+  <X extends Exception> ValueRecord<K, V> load(K key, int hash, Loader<K, V, X> loader) throws X {
+    return memory.load(
+        key,
+        hash,
+        loader,
+        new Memory.Backing<K, V>() {
+          @Override
+          public @Nullable ValueRecord<K, V> fetch(K sought, int itsHash, Hold hold) {
+            return Engine.this.fetch(sought, itsHash, hold);
+          }
+
+          @Override
+          public @Nullable Terms<K, V> termsFor(K loaded, V value, long millisToLive) {
+            Terms<K, V> terms = Engine.this.termsFor(loaded, value, millisToLive);
+            Tiers<K, V> chain = tiers;
+            if (chain != null && terms != null) {
+              chain.set(terms, () -> {}); // A tier that could not be read may have an older value.
+            }
+            return terms;
+          }
+        });
   }
 
   /** Returns the key's record with one more hold, or null. */
   @Nullable ValueRecord<K, V> get(K key, int hash, Hold hold) {
-    ValueRecord<K, V> record = lookUp(key, hash, hold);
-    try {
-      (record == null ? misses : hits).increment();
-    } catch (OutOfMemoryError e) {
-      // An adder allocates when threads contend. Losing the count beats losing the hold.
-    }
-    return record;
+    ValueRecord<K, V> record = memory.get(key, hash, hold);
+    return record != null ? record : fetch(key, hash, hold);
   }
 
-  private @Nullable ValueRecord<K, V> lookUp(K key, int hash, Hold hold) {
-    long stamp = contents.keys.stamp();
-    for (var entry = contents.keys.chain(hash); entry != null; entry = entry.next) {
-      if (entry.hash != hash) {
-        continue;
-      }
-      ValueRecord<K, V> record = entry.record;
-      if (record == null || !record.beginComparison(hold)) {
-        return lookUpLocked(key, hash, hold);
-      }
-      boolean current = record.equals(entry.record);
-      boolean equal = false;
-      try {
-        equal = current && callbacks.equal(entry.key, key);
-      } finally {
-        record.endComparison(equal ? hold : null);
-      }
-      if (equal) {
-        contents.touches.note(record);
-        return record;
-      }
-      if (!current) {
-        return lookUpLocked(key, hash, hold);
-      }
-    }
-    return !destroyed && contents.keys.stoodSince(stamp) ? null : lookUpLocked(key, hash, hold);
+  private @Nullable ValueRecord<K, V> fetch(K key, int hash, Hold hold) {
+    Tiers<K, V> chain = tiers;
+    return chain == null ? null : chain.fetch(key, hash, hold);
   }
 
-  private @Nullable ValueRecord<K, V> lookUpLocked(K key, int hash, Hold hold) {
-    lock();
-    try {
-      checkAlive();
-      return contents.get(key, hash, hold);
-    } finally {
-      lock.unlock();
+  private @Nullable Terms<K, V> termsFor(K key, V value, long millisToLive) {
+    long expiresAt = memory.contents.expirer.expiryAfter(millisToLive);
+    Tiers<K, V> chain = tiers;
+    if (chain != null) {
+      return chain.termsFor(key, value, expiresAt);
     }
+    return expiresAt == Tier.NEVER ? null : new Terms<>(expiresAt, Terms.NO_KEYS, 0);
   }
 
-  /** Follows a miss: returns the key's record with one more lease, loading it if nobody else is. */
-  <X extends Exception> ValueRecord<K, V> load(K key, int hash, Loader<K, V, X> loader) throws X {
-    Loads.Load<K, V> load;
-    lock();
-    try {
-      while (true) {
-        checkAlive();
-        ValueRecord<K, V> record = contents.get(key, hash, Hold.LEASE);
-        Loads.Load<K, V> other = record == null ? loads.find(key, hash) : null;
-        if (other != null) {
-          record = loads.await(other);
-        }
-        if (record != null) {
-          return record;
-        }
-        if (other == null) {
-          break;
-        }
-      }
-      load = loads.begin(key, hash);
-    } finally {
-      lock.unlock();
-    }
-    return lead(load, key, loader);
+  /** Maps the key to the value, and retains the value. A time of 0 means the cache's own. */
+  public void setAndRetain(K key, int hash, V value, long cost, long millisToLive) {
+    set(key, hash, value, cost, Hold.RETAIN, millisToLive);
   }
 
-  private <X extends Exception> ValueRecord<K, V> lead(
-      Loads.Load<K, V> load, K key, Loader<K, V, X> loader) throws X {
-    try {
-      Loaded<V> loaded;
-      long now;
-      try {
-        loaded = requireNonNull(loader.load(key), "the loader returned null, not a Loaded");
-        now = monitor.beforeGrowth(relief);
-      } finally {
-        lock();
-      }
-      relief.beforeSet(monitor.forbidsGrowth(), now);
-      ValueRecord<K, V> record = loads.deliver(load, loaded);
-      relief.afterSet();
-      return record;
-    } finally {
-      loads.end(load);
-      lock.unlock();
-    }
-  }
-
-  /** Maps the key to the value, and retains the value. */
-  public void setAndRetain(K key, int hash, V value, long cost) {
-    set(key, hash, value, cost, Hold.RETAIN);
-  }
-
-  void set(K key, int hash, V value, long cost, @Nullable Hold hold) {
-    long now = monitor.beforeGrowth(relief);
-    lock();
-    try {
-      checkAlive();
-      loads.overtake(key, hash);
-      relief.beforeSet(monitor.forbidsGrowth(), now);
-      contents.set(key, hash, value, cost, hold);
-      relief.afterSet();
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  /** Drops a retain, and returns 0 or an {@link Errno}. */
-  public int release(V value) {
-    ValueRecord<K, V> record = contents.recordOf(value);
-    if (record != null && record.tryDrop(Hold.RETAIN)) {
-      return 0;
-    }
-    lock();
-    try {
-      boolean over = destroyed && contents.recordOf(value) == null;
-      return over ? Errno.EINVAL : contents.release(value);
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  /** Drops a lease, where {@link ValueRecord#tryDrop} could not. */
-  void endLease(ValueRecord<K, V> record) {
-    lock();
-    try {
-      contents.drop(record, Hold.LEASE);
-    } finally {
-      lock.unlock();
+  void set(K key, int hash, V value, long cost, @Nullable Hold hold, long millisToLive) {
+    Tiers<K, V> chain = tiers;
+    Terms<K, V> terms = termsFor(key, value, millisToLive);
+    if (chain == null || terms == null) {
+      memory.set(key, hash, value, cost, hold, terms);
+    } else {
+      memory.checkAlive();
+      chain.set(terms, () -> memory.set(key, hash, value, cost, hold, terms));
     }
   }
 
   /** Removes the key, and says whether it was there. */
   public boolean remove(K key, int hash) {
-    lock();
-    try {
-      checkAlive();
-      loads.overtake(key, hash);
-      return contents.remove(key, hash);
-    } finally {
-      lock.unlock();
+    Tiers<K, V> chain = tiers;
+    return chain == null
+        ? memory.remove(key, hash)
+        : chain.remove(key, () -> memory.remove(key, hash));
+  }
+
+  /** Removes every key, from the tiers too. */
+  public void removeAll() {
+    Tiers<K, V> chain = tiers;
+    if (chain == null) {
+      memory.clear(Memory.Ending.NEVER);
+    } else {
+      chain.clear(() -> memory.clear(Memory.Ending.NEVER));
     }
   }
 
-  /** Removes every key, and says whether the cache is then unused. */
-  public boolean removeAll() {
-    return clear(Ending.NEVER);
+  /** Flushes, removes every key from memory, and says whether the cache is then unused. */
+  public boolean vacate() {
+    return vacate(Memory.Ending.NEVER);
   }
 
-  /** Removes every key, and ends the cache's life unless it is in use. Says whether it did. */
+  /** Vacates, and ends the cache's life unless it is in use. Says whether it did. */
   public boolean destroy() {
-    return clear(Ending.IF_UNUSED);
+    return vacate(Memory.Ending.IF_UNUSED);
   }
 
-  /** Removes every key and ends the cache's life. Holders may still let go. */
+  /** Vacates, and ends the cache's life. Holders may still let go. */
   void close() {
-    clear(Ending.ALWAYS);
+    vacate(Memory.Ending.ALWAYS);
   }
 
-  private enum Ending {
-    NEVER,
-    IF_UNUSED,
-    ALWAYS
+  private boolean vacate(Memory.Ending ending) {
+    Tiers<K, V> chain = tiers;
+    if (chain == null || memory.destroyed) {
+      return memory.clear(ending);
+    }
+    return chain.end(() -> memory.clear(ending), () -> memory.destroyed);
   }
 
-  private boolean clear(Ending ending) {
-    lock();
-    contents.keys.beginUpheaval();
+  /** Puts the store that a URI names behind the cache. A bad URI is an illegal argument. */
+  public void addTier(String text, Coder<K, V> coder) {
+    StoreUri uri = StoreUri.parse(text);
+    checkTierCanBeAdded();
     try {
-      if (ending != Ending.ALWAYS) {
-        checkAlive();
+      Tier tier = StoreProvider.of(uri).openTier(uri);
+      try {
+        addTier(tier, uri.toString(), uri.writeMode(), coder);
+      } catch (RuntimeException | Error e) {
+        tier.close();
+        throw e;
       }
-      loads.overtakeAll();
-      contents.removeAll();
-      boolean unused = contents.records.size() == 0 && !loads.anyRunning();
-      destroyed = ending == Ending.ALWAYS || (ending == Ending.IF_UNUSED && unused);
-      return unused;
-    } finally {
-      contents.keys.endUpheaval();
-      lock.unlock();
+    } catch (IOException e) {
+      throw new CacheException(Errno.EIO, String.valueOf(e.getMessage()), e);
     }
   }
 
-  /** Shows every key and its value to a visitor, which counts as a callback. */
-  public void forEach(BiConsumer<K, V> visitor) {
-    lock();
+  void addTier(Tier tier, String name, WriteMode mode, Coder<K, V> coder) {
+    memory.lock.lock();
     try {
-      for (var entry = contents.keys.first(); entry != null; entry = contents.keys.after(entry)) {
-        visitor.accept(entry.key, requireNonNull(entry.record).value);
-      }
+      checkTierCanBeAdded();
+      Tiers<K, V> chain = tiers;
+      chain =
+          chain != null
+              ? chain
+              : new Tiers<>(memory, memory.contents.backlog, memory.contents.expirer);
+      int bit = 1 << chain.count();
+      chain.add(new GuardedTier(tier, name, monitor::now), coder);
+      memory.contents.backlog.through |= (mode == WriteMode.THROUGH ? bit : 0);
+      memory.lock.afterUnlock = chain::catchUp;
+      tiers = chain;
     } finally {
-      lock.unlock();
+      memory.lock.unlock();
     }
   }
 
-  /** Returns the cost limit, unsigned, or 0 for none. */
-  public long costLimit() {
-    return contents.ledger.costLimit();
-  }
-
-  /** Returns the count limit, or 0 for none. */
-  public long countLimit() {
-    return contents.ledger.countLimit();
-  }
-
-  /** Changes the cost limit, and evicts to meet it. */
-  public void setCostLimit(long limit) {
-    lock();
-    try {
-      checkAlive();
-      contents.setLimits(limit, countLimit());
-    } finally {
-      lock.unlock();
+  /** A value that was set before could have an older one in the tier, which would come back. */
+  private void checkTierCanBeAdded() {
+    memory.checkAlive();
+    Tiers<K, V> chain = tiers;
+    if (!memory.isUnused()) {
+      throw new CacheException(Errno.EBUSY, "tiers must be added before the cache has values");
+    }
+    if (chain != null && chain.count() == Tiers.MAX) {
+      throw new IllegalArgumentException("a cache has at most " + Tiers.MAX + " tiers");
     }
   }
 
-  /** Changes the count limit, and evicts to meet it. */
-  public void setCountLimit(long limit) {
-    lock();
-    try {
-      checkAlive();
-      contents.setLimits(costLimit(), limit);
-    } finally {
-      lock.unlock();
+  /** Writes to the tiers what they lack. */
+  public void flush() {
+    memory.checkAlive();
+    Tiers<K, V> chain = tiers;
+    if (chain != null) {
+      chain.flush();
     }
   }
 
-  /** Returns the number of values below which only critical pressure evicts. */
-  public long minimumCount() {
-    return relief.minimumCount;
+  /** For the end of the process: has the stores write out what they were given. */
+  void flushStores() {
+    Tiers<K, V> chain = tiers;
+    if (chain != null && !memory.destroyed) {
+      chain.flushStores();
+    }
   }
 
-  /** Changes that number. */
-  public void setMinimumCount(long count) {
-    checkAlive();
-    relief.minimumCount = count;
+  boolean needsUpkeep() {
+    return tiers != null || memory.contents.expirer.isInUse();
+  }
+
+  /** For the monitor's thread: does what an idle cache would leave undone. */
+  void keepUp() {
+    Tiers<K, V> chain = tiers;
+    if (chain != null && !memory.destroyed) {
+      chain.repair();
+    }
+    memory.sweep();
   }
 
   /** Returns the statistics. The held cost takes a look at every value, but holds nobody up. */
   public Snapshot stats(boolean withHeldCost) {
-    CostSum held = new CostSum();
-    var first = withHeldCost ? contents.records.first() : null;
-    for (var r = first; r != null; r = contents.records.after(r)) {
-      if (contents.isHeld(r)) {
-        held.add(r.cost);
-      }
-    }
-    long allHits = hits.sum() + (loans == null ? 0 : loans.hits());
-    lock();
-    try {
-      return new Snapshot(allHits, misses.sum(), contents, held.saturated());
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  /** For tests, which check the invariants. */
-  Contents<K, V> contents() {
-    return contents;
-  }
-
-  /** Cannot fail, as it must not when a hold is dropped or a load ends. */
-  private void lock() {
-    try {
-      lock.lock();
-    } catch (OutOfMemoryError e) { // Java 17 allocates in order to wait.
-      while (!lock.tryLock()) {
-        LockSupport.parkNanos(100_000);
-      }
-    }
-  }
-
-  private void checkAlive() {
-    if (destroyed) {
-      throw new CacheException(Errno.EINVAL, "the cache is closed");
-    }
+    Tiers<K, V> chain = tiers;
+    return memory.stats(withHeldCost, chain == null ? List.of() : chain.stats());
   }
 }

@@ -12,6 +12,8 @@ final class Entry<K, V extends @Nullable Object> extends Table.Node<Entry<K, V>>
   /** Null once the key is removed, and for a moment while it moves to another value. */
   volatile @Nullable ValueRecord<K, V> record;
 
+  @Nullable Terms<K, V> terms;
+
   /** The other keys of the same value. */
   @Nullable Entry<K, V> previousSibling;
 

@@ -3,17 +3,21 @@ package org.libcache.core;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.ref.WeakReference;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Cache;
 import org.libcache.CacheAttributes;
 import org.libcache.CacheException;
 import org.libcache.CacheStats;
+import org.libcache.Codec;
 import org.libcache.Errno;
 import org.libcache.Lease;
 import org.libcache.Loaded;
 import org.libcache.Loader;
 import org.libcache.Out;
+import org.libcache.tier.Tier;
+import org.libcache.tier.WriteMode;
 
 /** The Java face of an {@link Engine}. */
 final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Face {
@@ -40,9 +44,10 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     this.monitor = monitor;
     callbacks = new JavaCallbacks<>(name, attributes);
     engine = new Engine<>(callbacks, null, monitor);
-    engine.setCostLimit(attributes.costLimit());
-    engine.setCountLimit(attributes.countLimit());
-    engine.setMinimumCount(attributes.minimumCount());
+    engine.memory().setCostLimit(attributes.costLimit());
+    engine.memory().setCountLimit(attributes.countLimit());
+    engine.memory().setMinimumCount(attributes.minimumCount());
+    engine.memory().setMillisToLive(Expirer.millis(attributes.timeToLive()));
     watched = monitor.watch(this);
   }
 
@@ -53,7 +58,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     Caller<K, V> caller = enter();
     try {
       int hash = callbacks.hash(key);
-      ValueRecord<K, V> record = engine.get(key, hash, Hold.LEASE);
+      ValueRecord<K, V> record = engine.memory().get(key, hash, Hold.LEASE);
       return lease(record != null ? record : engine.load(key, hash, k -> load(caller, loader, k)));
     } finally {
       leave(caller);
@@ -85,13 +90,19 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
 
   @Override
   public void put(K key, V value, long cost) {
-    set(requireNonNull(key, "key"), value, notNegative("cost", cost), null);
+    set(requireNonNull(key, "key"), value, notNegative("cost", cost), null, 0);
   }
 
-  private void set(K key, V value, long cost, @Nullable Hold hold) {
+  @Override
+  public void put(K key, V value, long cost, Duration timeToLive) {
+    long millis = Expirer.millis(Loaded.of(value, cost).expiringAfter(timeToLive).timeToLive());
+    set(requireNonNull(key, "key"), value, cost, null, millis);
+  }
+
+  private void set(K key, V value, long cost, @Nullable Hold hold, long millisToLive) {
     Caller<K, V> caller = enter();
     try {
-      engine.set(key, callbacks.hash(key), value, cost, hold);
+      engine.set(key, callbacks.hash(key), value, cost, hold, millisToLive);
     } finally {
       leave(caller);
     }
@@ -120,7 +131,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
       return Errno.EINVAL;
     }
     try {
-      set(key, value, cost, Hold.RETAIN);
+      set(key, value, cost, Hold.RETAIN, 0);
       return 0;
     } catch (CacheException | OutOfMemoryError e) {
       return codeOf(e);
@@ -159,7 +170,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     try {
       Caller<K, V> caller = enter();
       try {
-        return engine.release(value);
+        return engine.memory().release(value);
       } finally {
         leave(caller);
       }
@@ -216,38 +227,58 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   }
 
   @Override
+  public void addTier(String uri, Codec<K> keys, Codec<V> values) {
+    JavaCoder<K, V> coder = new JavaCoder<>(keys, values);
+    run(() -> engine.addTier(requireNonNull(uri, "uri"), coder));
+    monitor.flushStoresAtShutdown();
+  }
+
+  @Override
+  public void addTier(Tier tier, WriteMode mode, Codec<K> keys, Codec<V> values) {
+    JavaCoder<K, V> coder = new JavaCoder<>(keys, values);
+    requireNonNull(mode, "mode");
+    run(() -> engine.addTier(tier, requireNonNull(tier, "tier").toString(), mode, coder));
+    monitor.flushStoresAtShutdown();
+  }
+
+  @Override
+  public void flush() {
+    run(engine::flush);
+  }
+
+  @Override
   public String name() {
     return name;
   }
 
   @Override
   public long costLimit() {
-    return engine.costLimit();
+    return engine.memory().costLimit();
   }
 
   @Override
   public void setCostLimit(long limit) {
-    run(() -> engine.setCostLimit(notNegative("cost limit", limit)));
+    run(() -> engine.memory().setCostLimit(notNegative("cost limit", limit)));
   }
 
   @Override
   public long countLimit() {
-    return engine.countLimit();
+    return engine.memory().countLimit();
   }
 
   @Override
   public void setCountLimit(long limit) {
-    run(() -> engine.setCountLimit(notNegative("count limit", limit)));
+    run(() -> engine.memory().setCountLimit(notNegative("count limit", limit)));
   }
 
   @Override
   public long minimumCount() {
-    return engine.minimumCount();
+    return engine.memory().minimumCount();
   }
 
   @Override
   public void setMinimumCount(long count) {
-    engine.setMinimumCount(notNegative("minimum count", count));
+    engine.memory().setMinimumCount(notNegative("minimum count", count));
   }
 
   @Override
@@ -310,7 +341,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
       return false;
     }
     for (var record = closed.poll(); record != null; record = closed.poll()) {
-      engine.endLease(record);
+      engine.memory().endLease(record);
     }
     caller.closedLeases = null;
     return true;
@@ -320,7 +351,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     try {
       return new RecordLease<>(this, record);
     } catch (OutOfMemoryError e) {
-      engine.endLease(record);
+      engine.memory().endLease(record);
       throw e;
     }
   }
@@ -337,7 +368,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     }
     caller.inside = true;
     try {
-      engine.endLease(record);
+      engine.memory().endLease(record);
     } finally {
       leave(caller);
     }

@@ -18,7 +18,7 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks<K,
   int hash(K key) {
     var callback = attributes.keyHash();
     try {
-      return Engine.spread(callback == null ? key.hashCode() : callback.applyAsLong(key));
+      return Memory.spread(callback == null ? key.hashCode() : callback.applyAsLong(key));
     } catch (Throwable e) {
       throw cancel("key hash", e);
     }

@@ -3,7 +3,6 @@ package org.libcache.core;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
@@ -33,12 +32,12 @@ final class Loads<K, V extends @Nullable Object> {
 
   private final Table<Load<K, V>> table = new Table<>();
   private final Map<Thread, Load<K, V>> awaited = new HashMap<>();
-  private final Lock lock;
+  private final CacheLock lock;
   private final Contents<K, V> contents;
   private final Callbacks<K, V> callbacks;
   private int running;
 
-  Loads(Lock lock, Contents<K, V> contents, Callbacks<K, V> callbacks) {
+  Loads(CacheLock lock, Contents<K, V> contents, Callbacks<K, V> callbacks) {
     this.lock = lock;
     this.contents = contents;
     this.callbacks = callbacks;
@@ -66,23 +65,28 @@ final class Loads<K, V extends @Nullable Object> {
   }
 
   /** Stores what was loaded, and returns its record with a lease for the leader and each waiter. */
-  ValueRecord<K, V> deliver(Load<K, V> load, Loaded<V> loaded) {
+  ValueRecord<K, V> deliver(Load<K, V> load, Loaded<V> loaded, @Nullable Terms<K, V> terms) {
     V value = loaded.value();
     ValueRecord<K, V> record;
     try {
       record =
           load.overtaken
               ? contents.adopt(value, loaded.cost())
-              : contents.set(load.key, load.hash, value, loaded.cost(), Hold.LEASE);
+              : contents.set(load.key, load.hash, value, loaded.cost(), Hold.LEASE, terms);
     } catch (RuntimeException | Error e) {
-      if (contents.recordOf(value) == null) {
-        callbacks.abandonValue(value);
-      }
+      abandon(value);
       throw e;
     }
     record.add(Hold.LEASE, load.waiters);
     load.result = record;
     return record;
+  }
+
+  /** Disposes of a loaded value that could not be stored. */
+  void abandon(V value) {
+    if (contents.recordOf(value) == null) {
+      callbacks.abandonValue(value);
+    }
   }
 
   void end(Load<K, V> load) {

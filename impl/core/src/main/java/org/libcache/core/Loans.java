@@ -3,6 +3,7 @@ package org.libcache.core;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.libcache.tier.Tier;
 
 /**
  * The records that are lent to a {@link Borrower}. Only open records are, so the borrower's retains
@@ -26,7 +27,8 @@ final class Loans<K, V extends @Nullable Object> {
     if (!record.tryDrop(Hold.RETAIN)) {
       return;
     }
-    int slot = borrower.lend(entry.key, entry.hash, record.value);
+    long expiresAt = entry.terms == null ? Tier.NEVER : entry.terms.expiresAt;
+    int slot = borrower.lend(entry.key, entry.hash, record.value, expiresAt);
     if (slot == Borrower.NO_SLOT) {
       record.add(Hold.RETAIN, 1);
     } else {

@@ -33,6 +33,10 @@ final class MonitorThread implements Runnable {
     }
   }
 
+  boolean isCurrent() {
+    return Thread.currentThread().equals(thread);
+  }
+
   void wake() {
     LockSupport.unpark(thread);
   }

@@ -39,6 +39,7 @@ public final class PressureMonitor {
   private volatile Shortage.@Nullable Order pending;
   private volatile boolean forbidsGrowth;
   private volatile long dueAt;
+  private boolean flushesAtShutdown;
 
   /** With no thread, the caller must {@link #work}. */
   PressureMonitor(List<Gauge> gauges, LongSupplier clock, Runnable giveBack, boolean hasThread) {
@@ -102,9 +103,32 @@ public final class PressureMonitor {
       return;
     }
     for (Face face : faces) {
-      face.run(() -> face.engine().relief.simulate(level == MemoryPressure.CRITICAL, now()));
+      face.run(
+          () -> face.engine().memory().relief.simulate(level == MemoryPressure.CRITICAL, now()));
     }
     giveBack.run();
+  }
+
+  /** For the end of the process: has every cache's stores write out what they were given. */
+  public void flushStores() {
+    faces().forEach(face -> face.engine().flushStores());
+  }
+
+  /** Has that done when the JVM shuts down. */
+  public synchronized void flushStoresAtShutdown() {
+    try {
+      if (!flushesAtShutdown) {
+        Runtime.getRuntime().addShutdownHook(new Thread(this::flushStores, "libcache-flush"));
+        flushesAtShutdown = true;
+      }
+    } catch (IllegalStateException e) {
+      // It is shutting down already, so the caller must close its cache.
+    }
+  }
+
+  /** Says whether this is the monitor's thread. */
+  public boolean isOnItsThread() {
+    return thread != null && thread.isCurrent();
   }
 
   long now() {
@@ -150,7 +174,13 @@ public final class PressureMonitor {
     if (level != null) {
       simulate(level, false);
     }
-    if (pending == null && faces().stream().allMatch(face -> face.engine().relief.isEmpty())) {
+    for (Face face : faces()) {
+      if (face.engine().needsUpkeep()) {
+        face.run(face.engine()::keepUp);
+      }
+    }
+    if (pending == null
+        && faces().stream().allMatch(face -> face.engine().memory().relief.isEmpty())) {
       return LONGEST_SLEEP_NANOS;
     }
     long sleep = assessAll(false);

@@ -1,7 +1,5 @@
 package org.libcache.core;
 
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.libcache.EvictionCause;
 
@@ -13,10 +11,7 @@ final class Relief<K, V extends @Nullable Object> {
   /** Other threads get the lock after this many evictions. */
   static final int BATCH = 256;
 
-  /** A cache that is locked for longer, by a slow callback, is passed over. */
-  private static final long PATIENCE_MILLIS = 100;
-
-  private final ReentrantLock lock;
+  private final CacheLock lock;
   private final Contents<K, V> contents;
 
   volatile long minimumCount;
@@ -26,19 +21,19 @@ final class Relief<K, V extends @Nullable Object> {
 
   private long frozenCost;
 
-  Relief(ReentrantLock lock, Contents<K, V> contents) {
+  Relief(CacheLock lock, Contents<K, V> contents) {
     this.lock = lock;
     this.contents = contents;
   }
 
   /** Takes no lock, so it may be a little out of date. */
   boolean isEmpty() {
-    return contents.records.size() == 0;
+    return contents.count() == 0;
   }
 
   /** Takes no lock either. */
   long valuesToShed(Shortage.Order order) {
-    return (long) Math.ceil(contents.records.size() * order.fraction());
+    return (long) Math.ceil(contents.count() * order.fraction());
   }
 
   /** The caller has the lock. */
@@ -57,7 +52,7 @@ final class Relief<K, V extends @Nullable Object> {
       return;
     }
     // One costly value must not flush the rest, since its cost may have nothing to do with memory.
-    long left = 1 + contents.records.size() / 16;
+    long left = 1 + contents.count() / 16;
     while (hasGrown() && left > 0) {
       left = evict(1, false, 0) == 1 ? left - 1 : 0;
     }
@@ -121,7 +116,7 @@ final class Relief<K, V extends @Nullable Object> {
   private long evict(long values, boolean critical, long leastAge) {
     long floor = critical ? 0 : minimumCount;
     long done = 0;
-    for (; done < values && contents.records.size() > floor; done++) {
+    for (; done < values && contents.count() > floor; done++) {
       ValueRecord<K, V> victim = contents.nextVictim(false);
       if (victim == null) {
         break;
@@ -136,22 +131,17 @@ final class Relief<K, V extends @Nullable Object> {
   }
 
   private void freeze() {
-    frozenCount = contents.records.size();
+    frozenCount = contents.count();
     frozenCost = contents.ledger.totalCost();
   }
 
   private boolean hasGrown() {
-    return contents.records.size() > frozenCount
+    return contents.count() > frozenCount
         || Long.compareUnsigned(contents.ledger.totalCost(), frozenCost) > 0;
   }
 
   private boolean tryLock(long now) {
-    try {
-      if (!lock.tryLock() && !lock.tryLock(PATIENCE_MILLIS, TimeUnit.MILLISECONDS)) {
-        return false;
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
+    if (!lock.tryLockPatiently()) {
       return false;
     }
     contents.evictor.setTime(now);

@@ -31,7 +31,7 @@ final class Shedding {
     this.now = now;
     for (Face face : faces) {
       Share share = new Share(face);
-      share.values = face.engine().relief.valuesToShed(order);
+      share.values = face.engine().memory().relief.valuesToShed(order);
       if (share.values > 0) {
         findAge(share);
       }
@@ -67,12 +67,12 @@ final class Shedding {
   }
 
   private void findAge(Share share) {
-    share.face.run(() -> share.age = share.face.engine().relief.coldestAge(now));
+    share.face.run(() -> share.age = share.face.engine().memory().relief.coldestAge(now));
   }
 
   /** In batches, so that other threads get the lock, and a face may call a halt. */
   private void shed(Share share, long leastAge) {
-    Relief<?, ?> relief = share.face.engine().relief;
+    Relief<?, ?> relief = share.face.engine().memory().relief;
     for (boolean more = true; more && share.values > 0; ) {
       long batch = Math.min(share.values, Relief.BATCH);
       long left = share.values - batch;

@@ -1,8 +1,10 @@
 package org.libcache.core;
 
+import java.util.List;
 import java.util.Locale;
 import org.libcache.CacheStats;
 import org.libcache.EvictionCause;
+import org.libcache.TierStats;
 
 /** Statistics at one moment. */
 @SuppressWarnings("EnumOrdinal") // It has the counts as the Ledger keeps them.
@@ -14,8 +16,10 @@ public final class Snapshot implements CacheStats {
   private final long count;
   private final long cost;
   private final long heldCost;
+  private final List<TierStats> tiers;
 
-  Snapshot(long hits, long misses, Contents<?, ?> contents, long heldCost) {
+  Snapshot(long hits, long misses, Contents<?, ?> contents, long heldCost, List<TierStats> tiers) {
+    this.tiers = tiers;
     this.hits = hits;
     this.misses = misses;
     this.evictions = contents.ledger.evictions();
@@ -69,6 +73,11 @@ public final class Snapshot implements CacheStats {
     return heldCost < 0 ? Long.MAX_VALUE : heldCost;
   }
 
+  @Override
+  public List<TierStats> tiers() {
+    return tiers;
+  }
+
   /** Returns the cost as C has it. */
   public long unsignedCost() {
     return cost;
@@ -91,6 +100,6 @@ public final class Snapshot implements CacheStats {
         text.append(", evictions.").append(name).append('=').append(evictions(cause));
       }
     }
-    return text.toString();
+    return (tiers.isEmpty() ? text : text.append(", tiers=").append(tiers)).toString();
   }
 }

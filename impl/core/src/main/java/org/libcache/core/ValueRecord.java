@@ -35,6 +35,7 @@ import org.jspecify.annotations.Nullable;
  * <ul>
  *   <li>without a key, or oversized: the last release disposes of it;
  *   <li>parked, that is chosen for eviction but held: the last release may evict it;
+ *   <li>fresh: the last release writes it to the tiers;
  *   <li>subject to purge callbacks: the first hold and the last release run them.
  * </ul>
  */
@@ -69,6 +70,12 @@ public final class ValueRecord<K, V extends @Nullable Object>
 
   /** Whether it alone costs more than the limit. */
   boolean oversized;
+
+  /** Whether it has a key that is to be written to a tier, and has been held since that was set. */
+  boolean fresh;
+
+  /** Whether it is being written to a tier before its eviction, and so no longer counts. */
+  boolean leaving;
 
   /** Whether the cache has let go of it. Only null, which nobody can pin, is still held then. */
   boolean disposed;

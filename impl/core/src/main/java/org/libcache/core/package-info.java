@@ -1,7 +1,7 @@
 /**
  * The engine. Internal: what is public here is so for the shim, and may change in any release.
  *
- * <p>Read {@link org.libcache.core.ValueRecord} first, then {@link org.libcache.core.Engine}.
+ * <p>Read {@link org.libcache.core.ValueRecord} first, then {@link org.libcache.core.Memory}.
  */
 @NullMarked
 package org.libcache.core;

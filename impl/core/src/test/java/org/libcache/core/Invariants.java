@@ -10,7 +10,7 @@ final class Invariants {
   private Invariants() {}
 
   static <K, V> void check(Cache<K, V> cache) {
-    Contents<K, V> contents = ((JavaCache<K, V>) cache).engine().contents();
+    Contents<K, V> contents = ((JavaCache<K, V>) cache).engine().memory().contents;
     long keys = 0;
     long values = 0;
     BigInteger cost = BigInteger.ZERO;

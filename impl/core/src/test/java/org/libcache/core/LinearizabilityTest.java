@@ -89,7 +89,7 @@ public class LinearizabilityTest {
     if (sawReleasedKey) {
       throw new AssertionError("equality saw a released key");
     }
-    Contents<Key, String> contents = ((JavaCache<Key, String>) cache).engine().contents();
+    Contents<Key, String> contents = ((JavaCache<Key, String>) cache).engine().memory().contents;
     for (int i = 0; i < live.length; i++) {
       if (live[i] != (contents.recordOf(VALUES.get(i)) == null ? 0 : 1)) {
         throw new AssertionError("retains and releases of " + VALUES.get(i) + " do not match");

@@ -86,91 +86,136 @@ public class bridge_h extends bridge_h$shared {
     public static int UP_REMOVE_ALL() {
         return UP_REMOVE_ALL;
     }
-    private static final int UP_ABANDON = (int)7L;
+    private static final int UP_VACATE = (int)7L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_ABANDON = 7
+     * enum <anonymous>.UP_VACATE = 7
+     * }
+     */
+    public static int UP_VACATE() {
+        return UP_VACATE;
+    }
+    private static final int UP_ADD_TIER = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_ADD_TIER = 8
+     * }
+     */
+    public static int UP_ADD_TIER() {
+        return UP_ADD_TIER;
+    }
+    private static final int UP_FLUSH = (int)9L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_FLUSH = 9
+     * }
+     */
+    public static int UP_FLUSH() {
+        return UP_FLUSH;
+    }
+    private static final int UP_SET_TTL = (int)10L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_SET_TTL = 10
+     * }
+     */
+    public static int UP_SET_TTL() {
+        return UP_SET_TTL;
+    }
+    private static final int UP_EXIT = (int)11L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_EXIT = 11
+     * }
+     */
+    public static int UP_EXIT() {
+        return UP_EXIT;
+    }
+    private static final int UP_ABANDON = (int)12L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_ABANDON = 12
      * }
      */
     public static int UP_ABANDON() {
         return UP_ABANDON;
     }
-    private static final int UP_SET_COST_LIMIT = (int)8L;
+    private static final int UP_SET_COST_LIMIT = (int)13L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_COST_LIMIT = 8
+     * enum <anonymous>.UP_SET_COST_LIMIT = 13
      * }
      */
     public static int UP_SET_COST_LIMIT() {
         return UP_SET_COST_LIMIT;
     }
-    private static final int UP_SET_COUNT_LIMIT = (int)9L;
+    private static final int UP_SET_COUNT_LIMIT = (int)14L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_COUNT_LIMIT = 9
+     * enum <anonymous>.UP_SET_COUNT_LIMIT = 14
      * }
      */
     public static int UP_SET_COUNT_LIMIT() {
         return UP_SET_COUNT_LIMIT;
     }
-    private static final int UP_GET_COST_LIMIT = (int)10L;
+    private static final int UP_GET_COST_LIMIT = (int)15L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_COST_LIMIT = 10
+     * enum <anonymous>.UP_GET_COST_LIMIT = 15
      * }
      */
     public static int UP_GET_COST_LIMIT() {
         return UP_GET_COST_LIMIT;
     }
-    private static final int UP_GET_COUNT_LIMIT = (int)11L;
+    private static final int UP_GET_COUNT_LIMIT = (int)16L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_COUNT_LIMIT = 11
+     * enum <anonymous>.UP_GET_COUNT_LIMIT = 16
      * }
      */
     public static int UP_GET_COUNT_LIMIT() {
         return UP_GET_COUNT_LIMIT;
     }
-    private static final int UP_SET_MINIMUM_COUNT = (int)12L;
+    private static final int UP_SET_MINIMUM_COUNT = (int)17L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_MINIMUM_COUNT = 12
+     * enum <anonymous>.UP_SET_MINIMUM_COUNT = 17
      * }
      */
     public static int UP_SET_MINIMUM_COUNT() {
         return UP_SET_MINIMUM_COUNT;
     }
-    private static final int UP_GET_MINIMUM_COUNT = (int)13L;
+    private static final int UP_GET_MINIMUM_COUNT = (int)18L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_MINIMUM_COUNT = 13
+     * enum <anonymous>.UP_GET_MINIMUM_COUNT = 18
      * }
      */
     public static int UP_GET_MINIMUM_COUNT() {
         return UP_GET_MINIMUM_COUNT;
     }
-    private static final int UP_SIMULATE = (int)14L;
+    private static final int UP_SIMULATE = (int)19L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SIMULATE = 14
+     * enum <anonymous>.UP_SIMULATE = 19
      * }
      */
     public static int UP_SIMULATE() {
         return UP_SIMULATE;
     }
-    private static final int UP_VISIT = (int)15L;
+    private static final int UP_VISIT = (int)20L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_VISIT = 15
+     * enum <anonymous>.UP_VISIT = 20
      * }
      */
     public static int UP_VISIT() {
         return UP_VISIT;
     }
-    private static final int UP_STATS = (int)16L;
+    private static final int UP_STATS = (int)21L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_STATS = 16
+     * enum <anonymous>.UP_STATS = 21
      * }
      */
     public static int UP_STATS() {
@@ -311,46 +356,82 @@ public class bridge_h extends bridge_h$shared {
     public static int DOWN_VISIT() {
         return DOWN_VISIT;
     }
-    private static final int DOWN_LEND = (int)14L;
+    private static final int DOWN_ENCODE_KEY = (int)14L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_LEND = 14
+     * enum <anonymous>.DOWN_ENCODE_KEY = 14
+     * }
+     */
+    public static int DOWN_ENCODE_KEY() {
+        return DOWN_ENCODE_KEY;
+    }
+    private static final int DOWN_ENCODE_VALUE = (int)15L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_ENCODE_VALUE = 15
+     * }
+     */
+    public static int DOWN_ENCODE_VALUE() {
+        return DOWN_ENCODE_VALUE;
+    }
+    private static final int DOWN_DECODE_KEY = (int)16L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_DECODE_KEY = 16
+     * }
+     */
+    public static int DOWN_DECODE_KEY() {
+        return DOWN_DECODE_KEY;
+    }
+    private static final int DOWN_DECODE_VALUE = (int)17L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_DECODE_VALUE = 17
+     * }
+     */
+    public static int DOWN_DECODE_VALUE() {
+        return DOWN_DECODE_VALUE;
+    }
+    private static final int DOWN_LEND = (int)18L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_LEND = 18
      * }
      */
     public static int DOWN_LEND() {
         return DOWN_LEND;
     }
-    private static final int DOWN_RECALL = (int)15L;
+    private static final int DOWN_RECALL = (int)19L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RECALL = 15
+     * enum <anonymous>.DOWN_RECALL = 19
      * }
      */
     public static int DOWN_RECALL() {
         return DOWN_RECALL;
     }
-    private static final int DOWN_NEXT_TOUCHED = (int)16L;
+    private static final int DOWN_NEXT_TOUCHED = (int)20L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_NEXT_TOUCHED = 16
+     * enum <anonymous>.DOWN_NEXT_TOUCHED = 20
      * }
      */
     public static int DOWN_NEXT_TOUCHED() {
         return DOWN_NEXT_TOUCHED;
     }
-    private static final int DOWN_IS_HELD = (int)17L;
+    private static final int DOWN_IS_HELD = (int)21L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_IS_HELD = 17
+     * enum <anonymous>.DOWN_IS_HELD = 21
      * }
      */
     public static int DOWN_IS_HELD() {
         return DOWN_IS_HELD;
     }
-    private static final int DOWN_HITS = (int)18L;
+    private static final int DOWN_HITS = (int)22L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_HITS = 18
+     * enum <anonymous>.DOWN_HITS = 22
      * }
      */
     public static int DOWN_HITS() {

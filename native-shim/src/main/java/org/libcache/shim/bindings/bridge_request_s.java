@@ -21,6 +21,7 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
  *     uintptr_t key;
  *     uintptr_t value;
  *     uint64_t number;
+ *     uint64_t milliseconds;
  *     char *message;
  * }
  * }
@@ -38,6 +39,7 @@ public class bridge_request_s {
         bridge_h.C_LONG.withName("key"),
         bridge_h.C_LONG.withName("value"),
         bridge_h.C_LONG.withName("number"),
+        bridge_h.C_LONG.withName("milliseconds"),
         bridge_h.C_POINTER.withName("message")
     ).withName("bridge_request_s");
 
@@ -310,6 +312,50 @@ public class bridge_request_s {
      */
     public static void number(MemorySegment struct, long fieldValue) {
         struct.set(number$LAYOUT, number$OFFSET, fieldValue);
+    }
+
+    private static final OfLong milliseconds$LAYOUT = (OfLong)$LAYOUT.select(groupElement("milliseconds"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t milliseconds
+     * }
+     */
+    public static final OfLong milliseconds$layout() {
+        return milliseconds$LAYOUT;
+    }
+
+    private static final long milliseconds$OFFSET = $LAYOUT.byteOffset(groupElement("milliseconds"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t milliseconds
+     * }
+     */
+    public static final long milliseconds$offset() {
+        return milliseconds$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t milliseconds
+     * }
+     */
+    public static long milliseconds(MemorySegment struct) {
+        return struct.get(milliseconds$LAYOUT, milliseconds$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t milliseconds
+     * }
+     */
+    public static void milliseconds(MemorySegment struct, long fieldValue) {
+        struct.set(milliseconds$LAYOUT, milliseconds$OFFSET, fieldValue);
     }
 
     private static final AddressLayout message$LAYOUT = (AddressLayout)$LAYOUT.select(groupElement("message"));

@@ -27,6 +27,12 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
  *     uint64_t evictions_oversized;
  *     uint64_t evictions_purged;
  *     uint64_t evictions_memory_pressure;
+ *     uint64_t evictions_expired;
+ *     uint64_t tier_hits;
+ *     uint64_t tier_misses;
+ *     uint64_t tier_writes;
+ *     uint64_t tier_rejections;
+ *     uint64_t tier_errors;
  * }
  * }
  */
@@ -48,7 +54,13 @@ public class cache_stats_s {
         bridge_h.C_LONG.withName("evictions_count_limit"),
         bridge_h.C_LONG.withName("evictions_oversized"),
         bridge_h.C_LONG.withName("evictions_purged"),
-        bridge_h.C_LONG.withName("evictions_memory_pressure")
+        bridge_h.C_LONG.withName("evictions_memory_pressure"),
+        bridge_h.C_LONG.withName("evictions_expired"),
+        bridge_h.C_LONG.withName("tier_hits"),
+        bridge_h.C_LONG.withName("tier_misses"),
+        bridge_h.C_LONG.withName("tier_writes"),
+        bridge_h.C_LONG.withName("tier_rejections"),
+        bridge_h.C_LONG.withName("tier_errors")
     ).withName("cache_stats_s");
 
     /**
@@ -584,6 +596,270 @@ public class cache_stats_s {
      */
     public static void evictions_memory_pressure(MemorySegment struct, long fieldValue) {
         struct.set(evictions_memory_pressure$LAYOUT, evictions_memory_pressure$OFFSET, fieldValue);
+    }
+
+    private static final OfLong evictions_expired$LAYOUT = (OfLong)$LAYOUT.select(groupElement("evictions_expired"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_expired
+     * }
+     */
+    public static final OfLong evictions_expired$layout() {
+        return evictions_expired$LAYOUT;
+    }
+
+    private static final long evictions_expired$OFFSET = $LAYOUT.byteOffset(groupElement("evictions_expired"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_expired
+     * }
+     */
+    public static final long evictions_expired$offset() {
+        return evictions_expired$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_expired
+     * }
+     */
+    public static long evictions_expired(MemorySegment struct) {
+        return struct.get(evictions_expired$LAYOUT, evictions_expired$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_expired
+     * }
+     */
+    public static void evictions_expired(MemorySegment struct, long fieldValue) {
+        struct.set(evictions_expired$LAYOUT, evictions_expired$OFFSET, fieldValue);
+    }
+
+    private static final OfLong tier_hits$LAYOUT = (OfLong)$LAYOUT.select(groupElement("tier_hits"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t tier_hits
+     * }
+     */
+    public static final OfLong tier_hits$layout() {
+        return tier_hits$LAYOUT;
+    }
+
+    private static final long tier_hits$OFFSET = $LAYOUT.byteOffset(groupElement("tier_hits"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t tier_hits
+     * }
+     */
+    public static final long tier_hits$offset() {
+        return tier_hits$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_hits
+     * }
+     */
+    public static long tier_hits(MemorySegment struct) {
+        return struct.get(tier_hits$LAYOUT, tier_hits$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_hits
+     * }
+     */
+    public static void tier_hits(MemorySegment struct, long fieldValue) {
+        struct.set(tier_hits$LAYOUT, tier_hits$OFFSET, fieldValue);
+    }
+
+    private static final OfLong tier_misses$LAYOUT = (OfLong)$LAYOUT.select(groupElement("tier_misses"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t tier_misses
+     * }
+     */
+    public static final OfLong tier_misses$layout() {
+        return tier_misses$LAYOUT;
+    }
+
+    private static final long tier_misses$OFFSET = $LAYOUT.byteOffset(groupElement("tier_misses"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t tier_misses
+     * }
+     */
+    public static final long tier_misses$offset() {
+        return tier_misses$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_misses
+     * }
+     */
+    public static long tier_misses(MemorySegment struct) {
+        return struct.get(tier_misses$LAYOUT, tier_misses$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_misses
+     * }
+     */
+    public static void tier_misses(MemorySegment struct, long fieldValue) {
+        struct.set(tier_misses$LAYOUT, tier_misses$OFFSET, fieldValue);
+    }
+
+    private static final OfLong tier_writes$LAYOUT = (OfLong)$LAYOUT.select(groupElement("tier_writes"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t tier_writes
+     * }
+     */
+    public static final OfLong tier_writes$layout() {
+        return tier_writes$LAYOUT;
+    }
+
+    private static final long tier_writes$OFFSET = $LAYOUT.byteOffset(groupElement("tier_writes"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t tier_writes
+     * }
+     */
+    public static final long tier_writes$offset() {
+        return tier_writes$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_writes
+     * }
+     */
+    public static long tier_writes(MemorySegment struct) {
+        return struct.get(tier_writes$LAYOUT, tier_writes$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_writes
+     * }
+     */
+    public static void tier_writes(MemorySegment struct, long fieldValue) {
+        struct.set(tier_writes$LAYOUT, tier_writes$OFFSET, fieldValue);
+    }
+
+    private static final OfLong tier_rejections$LAYOUT = (OfLong)$LAYOUT.select(groupElement("tier_rejections"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t tier_rejections
+     * }
+     */
+    public static final OfLong tier_rejections$layout() {
+        return tier_rejections$LAYOUT;
+    }
+
+    private static final long tier_rejections$OFFSET = $LAYOUT.byteOffset(groupElement("tier_rejections"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t tier_rejections
+     * }
+     */
+    public static final long tier_rejections$offset() {
+        return tier_rejections$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_rejections
+     * }
+     */
+    public static long tier_rejections(MemorySegment struct) {
+        return struct.get(tier_rejections$LAYOUT, tier_rejections$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_rejections
+     * }
+     */
+    public static void tier_rejections(MemorySegment struct, long fieldValue) {
+        struct.set(tier_rejections$LAYOUT, tier_rejections$OFFSET, fieldValue);
+    }
+
+    private static final OfLong tier_errors$LAYOUT = (OfLong)$LAYOUT.select(groupElement("tier_errors"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t tier_errors
+     * }
+     */
+    public static final OfLong tier_errors$layout() {
+        return tier_errors$LAYOUT;
+    }
+
+    private static final long tier_errors$OFFSET = $LAYOUT.byteOffset(groupElement("tier_errors"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t tier_errors
+     * }
+     */
+    public static final long tier_errors$offset() {
+        return tier_errors$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_errors
+     * }
+     */
+    public static long tier_errors(MemorySegment struct) {
+        return struct.get(tier_errors$LAYOUT, tier_errors$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t tier_errors
+     * }
+     */
+    public static void tier_errors(MemorySegment struct, long fieldValue) {
+        struct.set(tier_errors$LAYOUT, tier_errors$OFFSET, fieldValue);
     }
 
     /**

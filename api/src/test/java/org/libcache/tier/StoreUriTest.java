@@ -1,0 +1,54 @@
+package org.libcache.tier;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class StoreUriTest {
+  @Test
+  void charactersStandForThemselvesUnlessPercentEncoded() {
+    StoreUri uri = StoreUri.parse("MTAC:/a b/100%/why%3F+?size=4KiB&write=BACK&note=a%26b=c&");
+    assertThat(uri.scheme()).isEqualTo("mtac");
+    assertThat(uri.path()).hasToString("/a b/100%/why?+");
+    assertThat(uri.size("size")).hasValue(4096);
+    assertThat(uri.option("note")).isEqualTo("a&b=c");
+    assertThat(uri.writeMode()).isEqualTo(WriteMode.BACK);
+  }
+
+  @Test
+  void aRelativePathThatIsNotAsciiWorksInAnyLocale() {
+    assertThat(StoreUri.parse("mtac:dir/caf\u00e9").path().toUri().getRawPath())
+        .endsWith("/api/dir/caf%C3%A9");
+  }
+
+  @Test
+  void secretsAreNotShown() {
+    assertThat(StoreUri.parse("redis://me:secret@host:1/0?password-file=x"))
+        .hasToString("redis://host:1/0");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "/just/a/path, starts with a scheme",
+    "mtac:, needs a path",
+    "mtac:f?size, size has no value",
+    "mtac:f?size=1&size=2, size is given twice",
+    "mtac:f?size=big, size=big must be a size",
+    "mtac:f?write=never, write=never must be through or back",
+    "mtac:f?colour=red, no option colour"
+  })
+  void aFaultIsNamed(String text, String message) {
+    assertThatIllegalArgumentException()
+        .isThrownBy(
+            () -> {
+              StoreUri uri = StoreUri.parse(text);
+              uri.allowOnly("size");
+              uri.size("size");
+              uri.path();
+            })
+        .withMessageContaining(message);
+  }
+}

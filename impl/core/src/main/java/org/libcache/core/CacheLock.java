@@ -1,0 +1,51 @@
+package org.libcache.core;
+
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** The cache-wide lock. Whoever unlocks it then does the I/O that was decided on under it. */
+final class CacheLock {
+  private final ReentrantLock lock = new ReentrantLock();
+
+  volatile @Nullable Runnable afterUnlock;
+
+  /** Cannot fail, as it must not when a hold is dropped or a load ends. */
+  void lock() {
+    try {
+      lock.lock();
+    } catch (OutOfMemoryError e) { // Java 17 allocates in order to wait.
+      while (!lock.tryLock()) {
+        LockSupport.parkNanos(100_000);
+      }
+    }
+  }
+
+  boolean tryLock() {
+    return lock.tryLock();
+  }
+
+  /** For the monitor, which passes over a cache that a slow callback keeps locked. */
+  boolean tryLockPatiently() {
+    try {
+      return lock.tryLock() || lock.tryLock(100, TimeUnit.MILLISECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  void unlock() {
+    lock.unlock();
+    Runnable next = afterUnlock;
+    if (next != null) {
+      next.run();
+    }
+  }
+
+  Condition newCondition() {
+    return lock.newCondition();
+  }
+}

@@ -1,0 +1,37 @@
+package org.libcache.core;
+
+import org.jspecify.annotations.Nullable;
+import org.libcache.tier.Tier;
+
+/**
+ * What one set adds to an {@link Entry} that expires or has tiers. Other entries have none. The
+ * next set makes new terms, so that work which is left over from these can tell that it is stale.
+ */
+final class Terms<K, V extends @Nullable Object> {
+  static final byte[][] NO_KEYS = {};
+
+  /** In milliseconds since 1970. */
+  final long expiresAt;
+
+  /** The key's bytes for each tier, since the key itself is safe only under the cache's lock. */
+  final byte[][] keys;
+
+  /** A bit for each tier that lacks the value. It changes under the key's lock. */
+  volatile int unwritten;
+
+  /** Null unless these are its terms now. */
+  volatile @Nullable Entry<K, V> entry;
+
+  /** Whether the value has been without a hold since the set. Until then it may be half made. */
+  boolean ripe;
+
+  Terms(long expiresAt, byte[][] keys, int unwritten) {
+    this.expiresAt = expiresAt;
+    this.keys = keys;
+    this.unwritten = unwritten;
+  }
+
+  boolean expires() {
+    return expiresAt != Tier.NEVER;
+  }
+}

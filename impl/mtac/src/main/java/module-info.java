@@ -1,0 +1,9 @@
+/** The MTAC store. Run with {@code --enable-native-access} for this module. */
+module org.libcache.mtac {
+  requires transitive org.libcache;
+
+  exports org.libcache.mtac;
+
+  provides org.libcache.tier.StoreProvider with
+      org.libcache.mtac.internal.MtacProvider;
+}

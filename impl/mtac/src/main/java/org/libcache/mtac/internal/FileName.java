@@ -1,0 +1,132 @@
+package org.libcache.mtac.internal;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.net.URLDecoder;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** An absolute path as the kernel sees it, whatever the locale; and the calls that take one. */
+final class FileName {
+  /** Tells one file from another for as long as it is open. */
+  record Status(long inode, long size) {}
+
+  private static final int AT_FDCWD = -100;
+  private static final int AT_EMPTY_PATH = 0x1000;
+  private static final int STATX_INO_AND_SIZE = 0x300;
+  private static final int O_RDWR = 2;
+  private static final int O_CREAT_EXCL = 0x40 | 0x80;
+  private static final int O_CREAT = 0x40;
+  private static final int O_CLOEXEC_NONBLOCK = 0x80000 | 0x800;
+  private static final int PRIVATE_FILE = 0x180;
+  private static final int PRIVATE_DIRECTORY = 0x1c0;
+
+  /** One character for each byte. */
+  private final String bytes;
+
+  private FileName(String bytes) {
+    this.bytes = bytes;
+  }
+
+  static FileName of(Path path) {
+    String escaped = path.toUri().getRawPath().replace("+", "%2B");
+    return new FileName(URLDecoder.decode(escaped, ISO_8859_1));
+  }
+
+  FileName plus(String suffix) {
+    return new FileName(bytes + suffix);
+  }
+
+  /** Returns null if there is no such file. */
+  @Nullable Status status() throws IOException {
+    return status(AT_FDCWD, bytes, 0);
+  }
+
+  @Nullable Status status(int descriptor) throws IOException {
+    return status(descriptor, "", AT_EMPTY_PATH);
+  }
+
+  /** Returns null if there is no such file. */
+  @Nullable OpenFile openToRead() throws IOException {
+    long result = call(Libc.OPEN, O_CLOEXEC_NONBLOCK, 0);
+    return result == -Libc.ENOENT ? null : opened(result);
+  }
+
+  OpenFile openToWrite() throws IOException {
+    return opened(call(Libc.OPEN, O_RDWR | O_CLOEXEC_NONBLOCK, 0));
+  }
+
+  /** Makes the file, and its directories, if they are missing. */
+  OpenFile openOrCreate() throws IOException {
+    long result = call(Libc.OPEN, O_RDWR | O_CREAT | O_CLOEXEC_NONBLOCK, PRIVATE_FILE);
+    if (result == -Libc.ENOENT) {
+      makeParents();
+      result = call(Libc.OPEN, O_RDWR | O_CREAT | O_CLOEXEC_NONBLOCK, PRIVATE_FILE);
+    }
+    return opened(result);
+  }
+
+  /** Makes a new, empty file in place of any that is there. */
+  OpenFile create() throws IOException {
+    delete();
+    return opened(call(Libc.OPEN, O_RDWR | O_CREAT_EXCL | O_CLOEXEC_NONBLOCK, PRIVATE_FILE));
+  }
+
+  void renameTo(FileName target) throws IOException {
+    try (Arena arena = Arena.ofConfined()) {
+      Libc.check(call(Libc.RENAME, string(arena, target.bytes), 0), "replace", target);
+    }
+  }
+
+  void delete() throws IOException {
+    long result = call(Libc.UNLINK, 0, 0);
+    Libc.check(result == -Libc.ENOENT ? 0 : result, "delete", this);
+  }
+
+  @Override
+  public String toString() {
+    return new String(bytes.getBytes(ISO_8859_1), UTF_8);
+  }
+
+  private void makeParents() throws IOException {
+    for (int end = bytes.indexOf('/', 1); end > 0; end = bytes.indexOf('/', end + 1)) {
+      FileName parent = new FileName(bytes.substring(0, end));
+      long result = parent.call(Libc.MKDIR, PRIVATE_DIRECTORY, 0);
+      Libc.check(result == -Libc.EEXIST ? 0 : result, "make", parent);
+    }
+  }
+
+  private OpenFile opened(long result) throws IOException {
+    return new OpenFile(this, (int) Libc.check(result, "open", this));
+  }
+
+  private @Nullable Status status(int descriptor, String path, int flags) throws IOException {
+    try (Arena arena = Arena.ofConfined()) {
+      MemorySegment statx = arena.allocate(256, Long.BYTES);
+      long result =
+          Libc.STATX.call(
+              descriptor, string(arena, path), flags, STATX_INO_AND_SIZE, statx.address());
+      if (result == -Libc.ENOENT) {
+        return null;
+      }
+      Libc.check(result, "examine", this);
+      return new Status(statx.get(JAVA_LONG, 32), statx.get(JAVA_LONG, 40));
+    }
+  }
+
+  private long call(Libc function, long second, long third) {
+    try (Arena arena = Arena.ofConfined()) {
+      return function.call(string(arena, bytes), second, third);
+    }
+  }
+
+  private static long string(Arena arena, String text) {
+    return arena.allocateFrom(JAVA_BYTE, (text + '\0').getBytes(ISO_8859_1)).address();
+  }
+}

@@ -1,0 +1,361 @@
+package org.libcache.mtac.internal;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A main file and its journal, which any number of threads, handles and processes share.
+ *
+ * <p>Writers take a lock and append to the journal. A merge renames a new main file into place and
+ * then deletes the journal; a kill between the two is harmless, since the journal then changes
+ * nothing. Readers take no lock. They look at the journal before the main file, so the main file
+ * that they get is never the older of the two.
+ */
+public final class Records implements AutoCloseable {
+  /** The journal is merged at a quarter of the main file's size, but within these bounds. */
+  private static final long LEAST_JOURNAL_BYTES = 1 << 20;
+
+  private static final int MOST_CHANGES = 1 << 20;
+
+  private static final int BUFFER_BYTES = 1 << 20;
+
+  /** The two files, as they were at one time. */
+  record View(MainFile main, Journal journal) {}
+
+  /** Something to do with a view. */
+  interface Task<T extends @Nullable Object> {
+    T run(View view) throws IOException;
+  }
+
+  @SuppressWarnings("ArrayRecordComponent") // Changes are never compared.
+  private record Change(byte[] key, byte @Nullable [] value) {}
+
+  final FileName file;
+  final Header header;
+  private final FileName journalFile;
+  private volatile View view;
+  private volatile boolean closed;
+
+  /** Whether this handle has written to the journal since it last merged. */
+  private volatile boolean hasWritten;
+
+  private Records(FileName file, Header header) throws IOException {
+    this.file = file;
+    this.header = header;
+    this.journalFile = file.plus(".journal");
+    this.view = load(null);
+  }
+
+  /** Opens the files, and creates nothing. A width of 0 means the file's. */
+  public static Records open(Path path, int width, byte[] token) throws IOException {
+    FileName file = FileName.of(path);
+    Header found = Header.read(file);
+    Header wanted = Header.of(width == 0 && found != null ? found.width() : width, token);
+    if (wanted.width() == 0) {
+      throw new IllegalArgumentException(file + " does not exist yet, so it needs a width");
+    }
+    if (found != null && found.token().equals(wanted.token()) && found.width() != wanted.width()) {
+      throw new IllegalArgumentException(file + " has width " + found.width() + ", not " + width);
+    }
+    return new Records(file, wanted);
+  }
+
+  /** Refuses a key of the wrong size. */
+  public static void checkKey(byte[] key) {
+    if (key.length != MainFile.KEY_BYTES) {
+      throw new IllegalArgumentException("a key has 20 bytes, not " + key.length);
+    }
+  }
+
+  /** Refuses a value of the wrong size. */
+  public void checkValue(byte[] value) {
+    if (value.length != header.width()) {
+      throw new IllegalArgumentException(
+          "a value in " + file + " has " + header.width() + " bytes, not " + value.length);
+    }
+  }
+
+  /** Returns the key's value as of the last refresh, or null. */
+  public byte @Nullable [] find(byte[] key) throws IOException {
+    return this.<byte @Nullable []>read(current -> find(current, key));
+  }
+
+  static byte @Nullable [] find(View view, byte[] key) throws IOException {
+    Journal.Change change = view.journal.isValid ? view.journal.find(key) : null;
+    if (change != null) {
+      return change.value();
+    }
+    long index = view.main.search(key);
+    return index < 0 ? null : view.main.value(index);
+  }
+
+  /** Runs a task on the current view; again, if another thread replaces that meanwhile. */
+  <T extends @Nullable Object> T read(Task<T> task) throws IOException {
+    while (true) {
+      View current = view;
+      try {
+        return task.run(current);
+      } catch (IllegalStateException e) {
+        if (current.equals(view)) {
+          throw closed ? new IOException(file + " is closed", e) : new IOException(e);
+        }
+      } catch (InternalError e) {
+        throw new IOException(file + " was cut short while it was being read", e);
+      }
+    }
+  }
+
+  /** Catches up with whatever any handle has finished writing. */
+  synchronized View refresh() throws IOException {
+    if (closed) {
+      throw new IOException(file + " is closed");
+    }
+    View old = view;
+    View loaded = load(old);
+    view = loaded;
+    if (!loaded.journal.equals(old.journal)) {
+      old.journal.close();
+    }
+    if (!loaded.main.equals(old.main)) {
+      old.main.close();
+    }
+    return loaded;
+  }
+
+  private View load(@Nullable View old) throws IOException {
+    FileName.Status status = journalFile.status();
+    boolean keepsJournal =
+        old != null
+            && old.journal.inode == (status == null ? 0 : status.inode())
+            && (status == null || old.journal.follow(status.size()));
+    Journal journal = old != null && keepsJournal ? old.journal : Journal.open(journalFile, header);
+    try {
+      boolean keepsMain = old != null && isSame(old.main.status, file.status());
+      if (old != null && keepsMain && keepsJournal) {
+        return old;
+      }
+      return new View(old != null && keepsMain ? old.main : MainFile.open(file, header), journal);
+    } catch (IOException | RuntimeException | Error e) {
+      if (!keepsJournal) {
+        journal.close();
+      }
+      throw e;
+    }
+  }
+
+  private static boolean isSame(FileName.@Nullable Status first, FileName.@Nullable Status second) {
+    if (first == null || second == null) {
+      return first == null && second == null;
+    }
+    return first.inode() == second.inode() && first.size() == second.size();
+  }
+
+  /** Appends those of the values that differ from what the files have now. */
+  public void putChanged(Map<ByteBuffer, byte[]> values) throws IOException {
+    List<Change> changes = new ArrayList<>();
+    refresh();
+    for (var entry : values.entrySet()) {
+      byte[] key = new byte[MainFile.KEY_BYTES];
+      entry.getKey().get(0, key);
+      if (!Arrays.equals(find(key), entry.getValue())) {
+        changes.add(new Change(key, entry.getValue()));
+      }
+    }
+    if (!changes.isEmpty()) {
+      locked(current -> append(current, changes));
+    }
+  }
+
+  /**
+   * Sets the key's value, or with null removes it. Returns the value that it had.
+   *
+   * <p>If that is an {@link Envelope}, it is first unsealed where it lies. Then not even a journal
+   * that is lost or damaged can bring it back.
+   */
+  byte @Nullable [] change(byte[] key, byte @Nullable [] value) throws IOException {
+    return this.<byte @Nullable []>locked(
+        current -> {
+          byte[] old = find(current, key);
+          unseal(current, key);
+          append(current, List.of(new Change(key, value)));
+          return old;
+        });
+  }
+
+  /** Folds the journal into the main file, if this handle has added to it. */
+  public void merge() throws IOException {
+    if (hasWritten) {
+      locked(
+          current -> {
+            boolean merged = current.journal.count() > 0 && rewrite(current, false);
+            hasWritten = false;
+            return merged;
+          });
+    }
+  }
+
+  /** Does that unless the journal is so small a part that it is not worth the rewriting. */
+  void mergeIfWorthIt() throws IOException {
+    View current = refresh();
+    long mainBytes = current.main.count * (MainFile.KEY_BYTES + header.width());
+    if (mainBytes < LEAST_JOURNAL_BYTES || current.journal.count() > current.main.count / 16) {
+      merge();
+    }
+  }
+
+  void clear() throws IOException {
+    View now = refresh();
+    if (now.main.count > 0 || now.journal.count() > 0) {
+      locked(current -> rewrite(current, true));
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
+      view.journal.close();
+      view.main.close();
+    }
+  }
+
+  /** Under the lock nobody else changes the files, so the view stays current. */
+  private <T extends @Nullable Object> T locked(Task<T> task) throws IOException {
+    try (OpenFile _ = OpenFile.lock(file.plus(".lock"))) {
+      return task.run(refresh());
+    } catch (IllegalStateException | InternalError e) {
+      throw new IOException(file + " was deleted or cut short while it was being written", e);
+    }
+  }
+
+  private void unseal(View current, byte[] key) throws IOException {
+    Journal.Change change = current.journal.find(key);
+    byte[] journaled = change == null ? null : change.value();
+    if (change != null && journaled != null && Envelope.isSound(key, journaled)) {
+      zero(journalFile, current.journal.offset(change.number()) + Journal.HEAD_BYTES);
+    }
+    long index = current.main.search(key);
+    if (index >= 0 && Envelope.isSound(key, current.main.value(index))) {
+      zero(file, current.main.valueOffset(index));
+    }
+  }
+
+  private static void zero(FileName name, long offset) throws IOException {
+    try (OpenFile open = name.openToWrite()) {
+      open.write(offset, new byte[Envelope.SEAL_BYTES]);
+    }
+  }
+
+  private boolean append(View before, List<Change> changes) throws IOException {
+    View current = before;
+    if (!current.main.isValid) {
+      // A journal without its main file may be all that is left; one of another validity is not
+      // ours.
+      rewrite(current, false);
+      current = refresh();
+    }
+    if (!current.journal.isValid) {
+      replace(journalFile, out -> out.write(0, header.toBytes(Header.JOURNAL)));
+      current = refresh();
+    }
+    Journal journal = current.journal;
+    int first = journal.count();
+    ByteBuffer bytes = ByteBuffer.allocate(changes.size() * Journal.changeBytes(header.width()));
+    for (int i = 0; i < changes.size(); i++) {
+      journal.encode(bytes, first + i, changes.get(i).key, changes.get(i).value);
+    }
+    hasWritten = true;
+    try (OpenFile open = journalFile.openToWrite()) {
+      open.write(journal.offset(first), bytes.array());
+    }
+    current = refresh();
+    int count = current.journal.count();
+    if (journal.offset(count) > LEAST_JOURNAL_BYTES
+        && count > Math.min(current.main.count / 4, MOST_CHANGES)) {
+      rewrite(current, false);
+    }
+    return true;
+  }
+
+  private boolean rewrite(View current, boolean empty) throws IOException {
+    replace(
+        file,
+        out -> {
+          try (Arena arena = Arena.ofConfined()) {
+            Output output = new Output(out, arena.allocate(BUFFER_BYTES + (long) header.width()));
+            output.add(MemorySegment.ofArray(header.toBytes(Header.MAIN)));
+            if (!empty) {
+              Merge.walk(current.main, current.journal, header.width(), output::addUnlessExpired);
+            }
+            output.drain();
+          }
+          out.force(); // Or a power cut could leave the name on a file without its contents.
+        });
+    journalFile.delete();
+    refresh();
+    return true;
+  }
+
+  private interface Writing {
+    void to(OpenFile out) throws IOException;
+  }
+
+  private void replace(FileName target, Writing writing) throws IOException {
+    FileName temporary = file.plus(".new");
+    try (OpenFile out = temporary.create()) {
+      writing.to(out);
+      temporary.renameTo(target);
+    } catch (IOException | RuntimeException | Error e) {
+      temporary.delete();
+      throw e;
+    }
+  }
+
+  /** Buffers the writing of a main file. */
+  private static final class Output {
+    private final OpenFile out;
+    private final MemorySegment buffer;
+    private long written;
+    private long used;
+
+    Output(OpenFile out, MemorySegment buffer) {
+      this.out = out;
+      this.buffer = buffer;
+    }
+
+    void addUnlessExpired(MemorySegment record) throws IOException {
+      if (record.byteSize() >= MainFile.KEY_BYTES + Envelope.BYTES) {
+        byte[] value = record.asSlice(MainFile.KEY_BYTES).toArray(JAVA_BYTE);
+        if (Envelope.isPast(value)
+            && Envelope.isSound(record.asSlice(0, MainFile.KEY_BYTES).toArray(JAVA_BYTE), value)) {
+          return;
+        }
+      }
+      add(record);
+    }
+
+    void add(MemorySegment bytes) throws IOException {
+      if (used + bytes.byteSize() > buffer.byteSize()) {
+        drain();
+      }
+      MemorySegment.copy(bytes, 0, buffer, used, bytes.byteSize());
+      used += bytes.byteSize();
+    }
+
+    void drain() throws IOException {
+      out.write(written, buffer.asSlice(0, used));
+      written += used;
+      used = 0;
+    }
+  }
+}

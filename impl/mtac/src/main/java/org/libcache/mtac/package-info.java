@@ -1,0 +1,5 @@
+/** The MTAC store. Start at {@link org.libcache.mtac.MtacStore}. */
+@NullMarked
+package org.libcache.mtac;
+
+import org.jspecify.annotations.NullMarked;
