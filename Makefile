@@ -2,7 +2,7 @@
 
 PREFIX ?= /usr/local
 DIST := native-shim/target/dist
-SOURCES := $(shell find pom.xml api impl native-shim -name target -prune -o -name test -prune \
+SOURCES := $(shell find pom.xml api impl native-shim tools -name target -prune -o -name test -prune \
   -o -type f -print)
 PACKAGE := scripts/mvn --quiet -DskipTests package --also-make --projects
 
@@ -11,7 +11,7 @@ PACKAGE := scripts/mvn --quiet -DskipTests package --also-make --projects
 all: $(DIST).stamp
 
 $(DIST).stamp: $(SOURCES)
-	$(PACKAGE) native-shim
+	$(PACKAGE) native-shim,tools/cachectl
 	@touch $@
 
 demo: all
@@ -22,7 +22,7 @@ demo: all
 
 test:
 	@scripts/find-jdk >/dev/null
-	@scripts/need c++ cmake pkg-config python3 groff
+	@scripts/need c++ cmake pkg-config python3 groff git
 	scripts/mvn verify
 
 install: all
@@ -39,4 +39,4 @@ bindings:
 	@scripts/bindings
 
 clean:
-	rm -rf target */target impl/*/target
+	rm -rf target */target impl/*/target tools/*/target

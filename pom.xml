@@ -18,6 +18,7 @@
     <module>impl/mtac</module>
     <module>impl/purgeable</module>
     <module>native-shim</module>
+    <module>tools/cachectl</module>
     <module>tck</module>
     <module>examples</module>
     <module>benchmarks</module>

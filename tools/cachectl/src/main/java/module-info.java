@@ -1,0 +1,8 @@
+/** A command that looks into any store, and changes it. */
+module org.libcache.cachectl {
+  requires info.picocli;
+  requires org.libcache;
+
+  opens org.libcache.cachectl to
+      info.picocli;
+}

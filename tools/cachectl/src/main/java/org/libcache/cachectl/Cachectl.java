@@ -1,0 +1,196 @@
+package org.libcache.cachectl;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.BufferedOutputStream;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.Map;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+import org.libcache.tier.Inspector;
+import org.libcache.tier.StoreProvider;
+import org.libcache.tier.StoreUri;
+import picocli.AutoComplete;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The command. */
+@Command(
+    name = "cachectl",
+    description = "Looks into a libcache store, and changes it.",
+    footer = {
+      "",
+      "A URI names a store, as in mtac:FILE or 'mtac:FILE?width=4'. A KEY is the",
+      "store's own: for MTAC, 40 hex digits.",
+      "",
+      "Exit status: 0; 1 for a miss, or if damage is found; 2 for an error."
+    })
+@SuppressWarnings("UnusedVariable") // picocli sets and reads the help option.
+final class Cachectl {
+  private static final int NO = 1;
+  private static final int ERROR = 2;
+
+  /** Unlike {@code System.out}, this reports a full disk. */
+  private final OutputStream out =
+      new BufferedOutputStream(new FileOutputStream(FileDescriptor.out));
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "Shows this help.")
+  private boolean help;
+
+  public static void main(String[] args) {
+    System.exit(
+        new CommandLine(new Cachectl())
+            .setExpandAtFiles(false)
+            .setParameterExceptionHandler(
+                (e, unused) -> fail(e.getMessage() + "; see cachectl --help"))
+            .setExecutionExceptionHandler((e, line, parsed) -> fail(e))
+            .execute(args));
+  }
+
+  @Command(description = "Writes a key's record to stdout.")
+  int get(@Parameters(paramLabel = "URI") String uri, @Parameters(paramLabel = "KEY") String key)
+      throws IOException {
+    try (Inspector store = open(uri)) {
+      byte[] record = store.get(key);
+      if (record == null) {
+        return NO;
+      }
+      out.write(record);
+      return finish(0);
+    }
+  }
+
+  @Command(description = "Sets a key's record to the bytes of a file, or of stdin.")
+  int put(
+      @Parameters(paramLabel = "URI") String uri,
+      @Parameters(paramLabel = "KEY") String key,
+      @Parameters(paramLabel = "FILE", arity = "0..1") @Nullable String file)
+      throws IOException {
+    try (Inspector store = open(uri);
+        InputStream in = file == null || file.equals("-") ? System.in : new FileInputStream(file)) {
+      store.put(key, in.readAllBytes());
+      return 0;
+    }
+  }
+
+  @Command(description = "Removes a key's record.")
+  int remove(@Parameters(paramLabel = "URI") String uri, @Parameters(paramLabel = "KEY") String key)
+      throws IOException {
+    try (Inspector store = open(uri)) {
+      return store.remove(key) ? 0 : NO;
+    }
+  }
+
+  @Command(description = "Prints every key.")
+  int list(@Parameters(paramLabel = "URI") String uri) throws IOException {
+    try (Inspector store = open(uri)) {
+      store.list(this::print);
+      return finish(0);
+    }
+  }
+
+  @Command(description = "Prints the store's format, settings and size.")
+  int info(
+      @Parameters(paramLabel = "URI") String uri,
+      @Option(names = "--json", description = "Prints one JSON object.") boolean json)
+      throws IOException {
+    try (Inspector store = open(uri)) {
+      Map<String, Object> info = store.info();
+      if (json) {
+        StringJoiner object = new StringJoiner(", ", "{", "}");
+        info.forEach((name, value) -> object.add(json(name) + ": " + json(value)));
+        print(object.toString());
+      } else {
+        info.forEach((name, value) -> print(name + ": " + value));
+      }
+      return finish(0);
+    }
+  }
+
+  @Command(description = "Checks the whole store, and prints each fault.")
+  int verify(@Parameters(paramLabel = "URI") String uri) throws IOException {
+    boolean[] damaged = {false};
+    try (Inspector store = open(uri);
+        Progress progress = new Progress("verifying")) {
+      store.verify(
+          fault -> {
+            damaged[0] = true;
+            print(fault);
+          },
+          progress);
+    }
+    return finish(damaged[0] ? NO : 0);
+  }
+
+  @Command(description = "Removes every record.")
+  int clear(@Parameters(paramLabel = "URI") String uri) throws IOException {
+    try (Inspector store = open(uri)) {
+      store.clear();
+      return 0;
+    }
+  }
+
+  @Command(description = "Prints the completion script for bash and zsh.")
+  int completion() throws IOException {
+    print(AutoComplete.bash("cachectl", new CommandLine(this)));
+    return finish(0);
+  }
+
+  private static Inspector open(String text) throws IOException {
+    StoreUri uri = StoreUri.parse(text);
+    return StoreProvider.of(uri).inspect(uri);
+  }
+
+  private void print(String line) {
+    try {
+      out.write((line + "\n").getBytes(UTF_8));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private int finish(int status) throws IOException {
+    out.flush();
+    return status;
+  }
+
+  private static String json(Object value) {
+    if (value instanceof Number) {
+      return value.toString();
+    }
+    StringBuilder text = new StringBuilder("\"");
+    for (int i = 0; i < value.toString().length(); i++) {
+      char c = value.toString().charAt(i);
+      text.append(c < ' ' || c == '"' || c == '\\' ? "\\u%04x".formatted((int) c) : c);
+    }
+    return text.append('"').toString();
+  }
+
+  private static int fail(Throwable failure) {
+    Throwable cause =
+        failure instanceof UncheckedIOException e ? requireNonNull(e.getCause()) : failure;
+    if (cause instanceof IOException && "Broken pipe".equals(cause.getMessage())) {
+      return ERROR; // The reader has had enough, as head does.
+    }
+    boolean isExpected = cause instanceof IOException || cause instanceof IllegalArgumentException;
+    return fail(isExpected ? String.valueOf(cause.getMessage()) : String.valueOf(cause));
+  }
+
+  private static int fail(String message) {
+    System.err.println("cachectl: " + message.replace('\n', ' '));
+    return ERROR;
+  }
+}

@@ -1,0 +1,96 @@
+package org.libcache.cachectl;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.libcache.testing.Command;
+import org.libcache.testing.Command.Result;
+import org.libcache.testing.Tree;
+
+/** The installed command. */
+class CachectlIT {
+  private static final Path CACHECTL = Tree.BUILT.prefix().resolve("bin/cachectl");
+  private static final String ONE = "01".repeat(20);
+  private static final String TWO = "FE".repeat(20);
+  private static final Result NO = new Result(1, "", "");
+
+  @TempDir Path directory;
+
+  private Command cachectl(Object... arguments) {
+    return Command.program(Stream.concat(Stream.of(CACHECTL), Stream.of(arguments)).toArray())
+        .in(directory);
+  }
+
+  @Test
+  void aStoreIsFilledReadAndEmptied() throws IOException {
+    Path input = Files.writeString(directory.resolve("input"), "abc");
+    String token = "12".repeat(20);
+    cachectl("put", "mtac:a \"b\"?validity=" + token, TWO, input).succeedsSilently();
+    String uri = "mtac:a \"b\"";
+    cachectl("put", uri, ONE).reading(input).succeedsSilently();
+    assertThat(cachectl("get", uri, TWO).output()).isEqualTo("abc");
+    assertThat(cachectl("list", uri).output()).isEqualTo(ONE + "\n" + "fe".repeat(20) + "\n");
+    assertThat(cachectl("info", uri, "--json").output())
+        .contains(
+            "a \\u0022b\\u0022\"", "\"width\": 3, \"validity\": \"" + token + "\", \"records\": 2");
+    cachectl("remove", uri, TWO).succeedsSilently();
+    assertThat(cachectl("remove", uri, TWO).run()).isEqualTo(NO);
+    cachectl("verify", uri).succeedsSilently();
+    Files.writeString(directory.resolve("a \"b\""), "x", StandardOpenOption.APPEND);
+    assertThat(cachectl("verify", uri).run())
+        .isEqualTo(new Result(1, "the file ends 1 bytes into a record\n", ""));
+    cachectl("clear", uri).succeedsSilently();
+    assertThat(cachectl("get", uri, ONE).run()).isEqualTo(NO);
+  }
+
+  @Test
+  void aTiersFileIsCheckedAndLeftAsItIs() throws IOException {
+    Path samples = Tree.ROOT.resolve("impl/mtac/src/test/resources");
+    Path file = Files.copy(samples.resolve("v1-tier"), directory.resolve("v1-tier"));
+    Files.copy(samples.resolve("v1-tier.journal"), directory.resolve("v1-tier.journal"));
+    cachectl("verify", "mtac:v1-tier?width=8").succeedsSilently();
+    assertThat(cachectl("info", "mtac:v1-tier").output()).contains("records: 2\n");
+    assertThat(file).hasSameBinaryContentAs(samples.resolve("v1-tier"));
+    assertThat(directory.toFile().list()).hasSize(2);
+
+    byte[] bytes = Files.readAllBytes(file);
+    bytes[32 + 20 + 28] ^= 1;
+    bytes[32 + 56 + 20 + 28] ^= 1;
+    Files.write(file, bytes);
+    assertThat(cachectl("verify", "mtac:v1-tier?width=8").run().out())
+        .matches("record \\d fails its checksum\n");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "info mtac:absent, there is no store at",
+    "get mtac:absent 12, 40 hex digits",
+    "list mtac:absent?size=1, no option size",
+    "list mtac:/proc/version, not an MTAC file",
+    "frobnicate, frobnicate",
+    "get, Missing required"
+  })
+  void anErrorIsOneSentenceAndCreatesNothing(String arguments, String reason) {
+    Result result = cachectl((Object[]) arguments.split(" ")).run();
+    assertThat(result.err()).matches("cachectl: .*\n").contains(reason);
+    assertThat(result.status()).isEqualTo(2);
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void thereIsHelpAndCompletion() {
+    assertThat(cachectl("put", "--help").output()).contains("URI KEY [FILE]");
+    Path script = Tree.BUILT.prefix().resolve("share/bash-completion/completions/cachectl");
+    String complete =
+        ". \"$0\"; COMP_WORDS=(cachectl ver); COMP_LINE='cachectl ver'; COMP_CWORD=1; _complete_cachectl; echo $COMPREPLY";
+    assertThat(Command.tool("bash", "-c", complete, script).output()).isEqualTo("verify\n");
+  }
+}
