@@ -14,7 +14,7 @@
   <description>Every figure in the docs, each beside its peer.</description>
 
   <properties>
-    <maven.compiler.release>17</maven.compiler.release>
+    <libcache.descriptor.phase>prepare-package</libcache.descriptor.phase>
     <maven.install.skip>true</maven.install.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
   </properties>
@@ -38,6 +38,15 @@
       <artifactId>libcache-native-shim</artifactId>
       <type>test-jar</type>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-mtac</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.lmdbjava</groupId>
+      <artifactId>lmdbjava</artifactId>
+      <version>0.9.1</version>
     </dependency>
   </dependencies>
 

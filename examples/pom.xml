@@ -14,7 +14,7 @@
   <description>Short programs in C and Java, each run by a test.</description>
 
   <properties>
-    <maven.compiler.release>17</maven.compiler.release>
+    <libcache.descriptor.phase>prepare-package</libcache.descriptor.phase>
     <maven.install.skip>true</maven.install.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
   </properties>
@@ -29,6 +29,10 @@
       <artifactId>libcache-native-shim</artifactId>
       <type>test-jar</type>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-mtac</artifactId>
     </dependency>
   </dependencies>
 

@@ -3,4 +3,6 @@ module org.libcache.benchmarks {
   requires com.github.benmanes.caffeine;
   requires jmh.core;
   requires org.libcache;
+  requires org.libcache.mtac;
+  requires lmdbjava;
 }

@@ -82,7 +82,8 @@ class ExamplesIT {
   void theJarsWorkOnTheModulePath() throws IOException {
     String modules =
         Stream.of(System.getProperty("java.class.path").split(":"))
-            .filter(entry -> entry.matches(".*/(libcache-(api|core|examples)|caffeine)-[^/]*jar"))
+            .filter(
+                entry -> entry.matches(".*/(libcache-(api|core|mtac|examples)|caffeine)-[^/]*jar"))
             .collect(Collectors.joining(":"));
     String main = "org.libcache.examples/" + OpenFiles.class.getName();
     assertThat(Command.program(Tree.JAVA, "-p", modules, "-m", main, makeFiles(1, 1)).output())
@@ -94,6 +95,26 @@ class ExamplesIT {
     assertThat(java(PooledBuffers.class.getName(), "").output())
         .startsWith("miss index\nhit INDEX\nmiss about\nhit Index\nmiss news\n  dropped ")
         .endsWith("3 buffers allocated, 3 back in the pool\n");
+  }
+
+  @Test
+  void warmStartComputesNothingTheSecondTime() {
+    Command run = Command.program(build("warm_start"), directory.resolve("primes"));
+    String cold = run.output();
+    assertThat(cold).endsWith("78498 primes below 1000000 (computed)\n").doesNotContain("cached");
+    assertThat(run.output()).isEqualTo(cold.replace("computed", "cached"));
+  }
+
+  @Test
+  void generationsAreKeptUntilAReplaceRefAppears() {
+    String commit =
+        "git -c user.name=test -c user.email=test@invalid commit -q --allow-empty -m m;";
+    Command.tool("sh", "-ec", "git init -q;" + commit.repeat(4)).in(directory).output();
+    Command run = java(Generations.class.getName(), directory).with("PATH", System.getenv("PATH"));
+    assertThat(run.output()).isEqualTo("HEAD is of generation 3; computed 4\n");
+    assertThat(run.output()).isEqualTo("HEAD is of generation 3; computed 0\n");
+    Command.tool("git", "replace", "--graft", "HEAD~1").in(directory).output();
+    assertThat(run.output()).isEqualTo("HEAD is of generation 1; computed 2\n");
   }
 
   @Test
