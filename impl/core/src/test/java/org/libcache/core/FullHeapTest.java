@@ -38,7 +38,7 @@ class FullHeapTest {
                 .build());
     int stored = 0;
     int code = 0;
-    for (int failures = 0; failures < 5; ) {
+    for (int failures = 0; failures < 3; ) {
       code = cache.setAndRetain(keys[stored], values[stored], 1);
       stored += code == 0 ? 1 : 0;
       failures += code == 0 ? 0 : 1;

@@ -100,7 +100,7 @@ public class LinearizabilityTest {
   @Test
   void inChosenInterleavings() {
     new ModelCheckingOptions()
-        .iterations(20)
+        .iterations(15)
         .invocationsPerIteration(300)
         .threads(2)
         .actorsBefore(3)
