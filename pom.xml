@@ -37,6 +37,9 @@
     <libcache.descriptor.phase>none</libcache.descriptor.phase>
     <jmh.version>1.37</jmh.version>
     <argLine/>
+    <!-- Failsafe does not heed -DskipTests by itself. -->
+    <skipTests>false</skipTests>
+    <skipITs>${skipTests}</skipITs>
   </properties>
 
   <dependencyManagement>

@@ -16,6 +16,7 @@
   <properties>
     <libcache.descriptor.phase>prepare-package</libcache.descriptor.phase>
     <maven.javadoc.skip>true</maven.javadoc.skip>
+    <argLine>--enable-native-access=ALL-UNNAMED</argLine>
   </properties>
 
   <dependencies>
