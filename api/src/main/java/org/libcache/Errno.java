@@ -23,6 +23,12 @@ public final class Errno {
   /** An argument is invalid, or the cache is destroyed. */
   public static final int EINVAL = 22;
 
+  /** A value is too large for a store. */
+  public static final int EFBIG = 27;
+
+  /** A store is full. */
+  public static final int ENOSPC = 28;
+
   /** The call would have waited for its own thread. */
   public static final int EDEADLK = 35;
 

@@ -6,11 +6,13 @@ import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import org.libcache.spi.Sizes;
@@ -123,6 +125,19 @@ public final class StoreUri {
       throw bad(name, "a size, such as 4096 or 4K");
     }
     return OptionalLong.of(bytes);
+  }
+
+  /** Returns an option that is a time, such as {@code 90s}, {@code 1h30m} or {@code 2 days}. */
+  public Optional<Duration> duration(String name) {
+    String value = options.get(name);
+    if (value == null) {
+      return Optional.empty();
+    }
+    long millis = Durations.parseMillis(value);
+    if (millis <= 0) {
+      throw bad(name, "a time above zero, such as 250ms, 90s, 1h or 7d");
+    }
+    return Optional.of(Duration.ofMillis(millis));
   }
 
   /** Returns the scheme and location, without anything that could be a secret. */

@@ -2,6 +2,7 @@ package org.libcache.tier;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +36,14 @@ public interface Tier extends Closeable {
 
   /** Writes out anything that would not outlive the process. Closing does so too. */
   void flush() throws IOException;
+
+  /**
+   * Returns the longest that this tier keeps a value; by default null, for no limit. A cache asks
+   * once, and keeps a value that it sets no longer than this in memory either.
+   */
+  default @Nullable Duration timeToLive() {
+    return null;
+  }
 
   /** A value that a tier has found. */
   final class Stored {

@@ -24,6 +24,30 @@ class StoreUriTest {
         .endsWith("/api/dir/caf%C3%A9");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "90, 90000",
+    "250MS, 250",
+    "0.0001s, 1",
+    "1.5h, 5400000",
+    "1h30m, 5400000",
+    "2 days 1 sec, 172801000",
+    "1w, 604800000",
+    "PT1M, 60000",
+    "99999999999999999999d, 9223372036854775807"
+  })
+  void timesTakeTheUsualSpellings(String text, long millis) {
+    assertThat(StoreUri.parse("x:?ttl=" + text).duration("ttl").orElseThrow()).hasMillis(millis);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0", "-1s", "1h30", "h", "1 month", "1e3", "P1Y", "PT-1S"})
+  void otherTimesAreRefused(String text) {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> StoreUri.parse("x:?ttl=" + text).duration("ttl"))
+        .withMessageStartingWith("ttl=" + text + " must be a time");
+  }
+
   @Test
   void secretsAreNotShown() {
     assertThat(StoreUri.parse("redis://me:secret@host:1/0?password-file=x"))

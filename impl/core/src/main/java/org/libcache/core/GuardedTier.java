@@ -67,6 +67,9 @@ final class GuardedTier {
     }
   }
 
+  /** The tier's time to live, or 0 for none. */
+  final long millisToLive;
+
   private final Tier tier;
   private final String name;
   private final LongSupplier clock;
@@ -84,6 +87,7 @@ final class GuardedTier {
   private volatile boolean warnedOfCodec;
 
   GuardedTier(Tier tier, String name, LongSupplier clock) {
+    this.millisToLive = Expirer.millis(tier.timeToLive());
     this.tier = tier;
     this.name = name;
     this.clock = clock;

@@ -16,6 +16,9 @@ final class Terms<K, V extends @Nullable Object> {
   /** The key's bytes for each tier, since the key itself is safe only under the cache's lock. */
   final byte[][] keys;
 
+  /** The expiry in each tier, or null if that is {@link #expiresAt} in all. */
+  long @Nullable [] expiries;
+
   /** A bit for each tier that lacks the value. It changes under the key's lock. */
   volatile int unwritten;
 
@@ -29,6 +32,10 @@ final class Terms<K, V extends @Nullable Object> {
     this.expiresAt = expiresAt;
     this.keys = keys;
     this.unwritten = unwritten;
+  }
+
+  long expiryIn(int tier) {
+    return expiries == null ? expiresAt : expiries[tier];
   }
 
   boolean expires() {

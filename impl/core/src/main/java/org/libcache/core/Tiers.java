@@ -56,7 +56,16 @@ final class Tiers<K, V extends @Nullable Object> {
   /** Returns terms under which a value is still to be written to every tier. */
   Terms<K, V> termsFor(K key, V value, long expiresAt) {
     byte[][] keys = encode(key);
-    return new Terms<>(expiresAt, keys, value == null ? 0 : (1 << keys.length) - 1);
+    long[] expiries = new long[keys.length];
+    long earliest = expiresAt;
+    for (int i = 0; i < keys.length; i++) {
+      long millis = levels.get(i).tier.millisToLive;
+      expiries[i] = millis == 0 ? expiresAt : Math.min(expiresAt, expirer.expiryAfter(millis));
+      earliest = Math.min(earliest, expiries[i]);
+    }
+    Terms<K, V> terms = new Terms<>(earliest, keys, value == null ? 0 : (1 << keys.length) - 1);
+    terms.expiries = earliest == expiresAt ? null : expiries;
+    return terms;
   }
 
   /** Follows a miss in memory. Returns the key's record with one more hold, or null. */
@@ -287,7 +296,7 @@ final class Tiers<K, V extends @Nullable Object> {
       level.tier.codecFailed(e);
       return false;
     }
-    return level.tier.put(terms.keys[index], bytes, terms.expiresAt) != Outcome.FAILED;
+    return level.tier.put(terms.keys[index], bytes, terms.expiryIn(index)) != Outcome.FAILED;
   }
 
   private <T extends @Nullable Object> T under(KeyLocks.KeyLock joined, Supplier<T> body) {

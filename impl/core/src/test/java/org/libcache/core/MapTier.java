@@ -3,6 +3,7 @@ package org.libcache.core;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.libcache.tier.Tier;
@@ -21,6 +22,7 @@ final class MapTier implements Tier {
   private final Map<String, Stored> values = new ConcurrentHashMap<>();
   volatile Hook hook = operation -> {};
   volatile boolean closed;
+  Duration timeToLive;
 
   String peek(String key) {
     Stored stored = values.get(key);
@@ -76,6 +78,11 @@ final class MapTier implements Tier {
   @Override
   public void flush() throws IOException {
     begin("flush", new byte[0]);
+  }
+
+  @Override
+  public Duration timeToLive() {
+    return timeToLive;
   }
 
   @Override

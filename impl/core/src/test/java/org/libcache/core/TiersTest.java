@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.libcache.core.Threads.startUntilBlocked;
 
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -280,6 +281,22 @@ class TiersTest {
     held.close();
     assertThat(get("long")).isEqualTo("b");
     assertThat(cache.stats().evictions(EvictionCause.EXPIRED)).isEqualTo(2);
+  }
+
+  @Test
+  void aTiersTimeToLiveBindsMemoryButNotOtherTiers() throws IOException {
+    tier.timeToLive = Duration.ofMillis(100);
+    create(WriteMode.THROUGH);
+    MapTier lasting = new MapTier();
+    cache.addTier(lasting, WriteMode.THROUGH, Codec.strings(), Codec.strings());
+    cache.put("k", "v", 1);
+    assertThat(tier.get(new byte[] {'k'}).expiresAt()).isEqualTo(millis + 100);
+    assertThat(lasting.get(new byte[] {'k'}).expiresAt()).isEqualTo(Tier.NEVER);
+    lasting.plant("k", "from another process", Tier.NEVER);
+    millis += 99;
+    assertThat(get("k")).isEqualTo("v");
+    millis += 1;
+    assertThat(get("k")).isEqualTo("from another process");
   }
 
   @Test
