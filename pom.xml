@@ -15,6 +15,7 @@
   <modules>
     <module>api</module>
     <module>impl/core</module>
+    <module>impl/files</module>
     <module>impl/mtac</module>
     <module>impl/purgeable</module>
     <module>native-shim</module>
@@ -57,6 +58,11 @@
       <dependency>
         <groupId>org.libcache</groupId>
         <artifactId>libcache-mtac</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
+        <artifactId>libcache-files</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

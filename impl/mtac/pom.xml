@@ -26,6 +26,10 @@
     </dependency>
     <dependency>
       <groupId>org.libcache</groupId>
+      <artifactId>libcache-files</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
       <artifactId>libcache-core</artifactId>
       <scope>test</scope>
     </dependency>

@@ -4,12 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.ExitHook;
+import org.libcache.files.NativeAccess;
 import org.libcache.mtac.internal.Header;
 import org.libcache.mtac.internal.MtacTier;
 import org.libcache.mtac.internal.Records;
@@ -35,12 +38,16 @@ public final class MtacStore implements Closeable {
   /** What a buffered add takes on the heap besides its value. */
   private static final int OVERHEAD_BYTES = 160;
 
+  static {
+    NativeAccess.lend(MethodHandles.lookup());
+  }
+
   private final Path file;
   private final int width;
   private final Validity validity;
   private final Map<ByteBuffer, byte[]> buffer = new ConcurrentHashMap<>();
   private volatile @Nullable Records records;
-  private @Nullable Thread exitHook;
+  private @Nullable ExitHook exitHook;
   private boolean closed;
 
   /** Says under what conditions a store's values hold. Under another token, it reads as empty. */
@@ -94,8 +101,7 @@ public final class MtacStore implements Closeable {
     }
     buffer.put(ByteBuffer.wrap(key.clone()), value.clone());
     if (exitHook == null) {
-      exitHook = new Thread(this::flushAtExit, "libcache-mtac-flush");
-      ifNotExiting(() -> Runtime.getRuntime().addShutdownHook(requireNonNull(exitHook)));
+      exitHook = new ExitHook(this::flush);
     }
   }
 
@@ -135,9 +141,8 @@ public final class MtacStore implements Closeable {
     if (open != null) {
       open.close();
     }
-    Thread hook = exitHook;
-    if (hook != null) {
-      ifNotExiting(() -> Runtime.getRuntime().removeShutdownHook(hook));
+    if (exitHook != null) {
+      exitHook.close();
     }
   }
 
@@ -161,22 +166,6 @@ public final class MtacStore implements Closeable {
       records = open;
     }
     return open;
-  }
-
-  private void flushAtExit() {
-    try {
-      flush();
-    } catch (IOException e) {
-      System.err.println("libcache: " + e.getMessage()); // Logging may have shut down.
-    }
-  }
-
-  private static void ifNotExiting(Runnable action) {
-    try {
-      action.run();
-    } catch (IllegalStateException e) {
-      // Hooks can no longer be changed, and only a close writes now.
-    }
   }
 
   /** Describes a store. */

@@ -15,7 +15,7 @@ import java.util.Locale;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
-import org.libcache.mtac.internal.Digests;
+import org.libcache.files.Digests;
 
 /** Asks git about a repository, since it alone knows every place and format that refs can have. */
 final class Repository {

@@ -11,7 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.libcache.mtac.internal.Digests;
+import org.libcache.files.Digests;
 
 /** On repositories that git makes. */
 class GraphValidityTest {

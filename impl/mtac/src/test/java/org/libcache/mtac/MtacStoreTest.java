@@ -16,7 +16,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.libcache.mtac.internal.Digests;
+import org.libcache.files.Digests;
 import org.libcache.tier.Tier;
 
 class MtacStoreTest {

@@ -7,6 +7,8 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileName;
+import org.libcache.files.OpenFile;
 
 /**
  * The 32 bytes that begin both the main file and the journal: a magic, a version, the width, and

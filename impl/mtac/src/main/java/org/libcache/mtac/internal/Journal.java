@@ -7,6 +7,8 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileName;
+import org.libcache.files.OpenFile;
 
 /**
  * One version of the journal: a {@link Header}, and then changes in the order that they were made.

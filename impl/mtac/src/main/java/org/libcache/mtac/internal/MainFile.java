@@ -8,6 +8,8 @@ import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.nio.ByteOrder;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileName;
+import org.libcache.files.OpenFile;
 
 /**
  * One version of the main file, mapped: a {@link Header}, and then keys with their values in

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.DoubleConsumer;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileName;
 import org.libcache.tier.Inspector;
 
 /** The store's own records, by keys in hex. Unless it is given a validity, it takes the file's. */

@@ -1,9 +1,11 @@
 package org.libcache.mtac.internal;
 
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
 import java.util.HexFormat;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.NativeAccess;
 import org.libcache.tier.Inspector;
 import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
@@ -11,6 +13,10 @@ import org.libcache.tier.Tier;
 
 /** Opens {@code mtac:FILE}. */
 public final class MtacProvider implements StoreProvider {
+  static {
+    NativeAccess.lend(MethodHandles.lookup());
+  }
+
   /** For {@link java.util.ServiceLoader}. */
   public MtacProvider() {}
 

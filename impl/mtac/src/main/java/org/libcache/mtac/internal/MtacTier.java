@@ -3,6 +3,7 @@ package org.libcache.mtac.internal;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileName;
 import org.libcache.tier.Tier;
 
 /** The store as a tier. It buffers nothing, and catches up with other writers at every call. */

@@ -12,6 +12,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileName;
+import org.libcache.files.OpenFile;
 
 /**
  * A main file and its journal, which any number of threads, handles and processes share.

@@ -12,6 +12,7 @@ import java.util.TreeSet;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.libcache.files.FileName;
 
 /** Counts the records that a search looks at, among 2^16. */
 class SearchTest {

@@ -1,4 +1,4 @@
-package org.libcache.mtac.internal;
+package org.libcache.files;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.util.Objects.requireNonNull;
@@ -8,10 +8,12 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 
 /** A file descriptor, for one thread at a time. */
-final class OpenFile implements AutoCloseable {
+public final class OpenFile implements AutoCloseable {
   private static final int LOCK_EX = 2;
+  private static final int LOCK_NB = 4;
   private static final int LOCK_UN = 8;
   private static final int PROT_READ = 1;
+  private static final int PROT_WRITE = 2;
   private static final int MAP_SHARED = 1;
 
   private final FileName name;
@@ -24,30 +26,36 @@ final class OpenFile implements AutoCloseable {
   }
 
   /** Waits for a lock that excludes every other handle, in any process, and ends with its own. */
-  static OpenFile lock(FileName name) throws IOException {
+  public static OpenFile lock(FileName name) throws IOException {
     while (true) {
       OpenFile file = name.openOrCreate();
       try {
-        Libc.check(Libc.FLOCK.call(file.descriptor, LOCK_EX), "lock", name);
+        file.lock(true);
         FileName.Status named = name.status();
-        file.locked = named != null && named.inode() == file.status().inode();
-        if (file.locked) {
+        if (named != null && named.inode() == file.status().inode()) {
           return file;
         }
-      } finally {
-        if (!file.locked) {
-          file.close();
-        }
+      } catch (IOException | RuntimeException | Error e) {
+        file.close();
+        throw e;
       }
+      file.close();
     }
   }
 
-  FileName.Status status() throws IOException {
+  /** Takes that lock on this file, whatever has become of its name. Says whether it could. */
+  public boolean lock(boolean wait) throws IOException {
+    long result = Libc.FLOCK.call(descriptor, wait ? LOCK_EX : LOCK_EX | LOCK_NB);
+    locked = result != -Libc.EAGAIN && Libc.check(result, "lock", name) == 0;
+    return locked;
+  }
+
+  public FileName.Status status() throws IOException {
     return requireNonNull(name.status(descriptor));
   }
 
   /** Returns fewer bytes only at the end of the file. */
-  byte[] read(long offset, int length) throws IOException {
+  public byte[] read(long offset, int length) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment buffer = arena.allocate(length);
       long done = 0;
@@ -59,13 +67,13 @@ final class OpenFile implements AutoCloseable {
     }
   }
 
-  void write(long offset, byte[] bytes) throws IOException {
+  public void write(long offset, byte[] bytes) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
       write(offset, arena.allocateFrom(JAVA_BYTE, bytes));
     }
   }
 
-  void write(long offset, MemorySegment bytes) throws IOException {
+  public void write(long offset, MemorySegment bytes) throws IOException {
     for (long done = 0; done < bytes.byteSize(); ) {
       long left = bytes.byteSize() - done;
       done +=
@@ -76,16 +84,37 @@ final class OpenFile implements AutoCloseable {
     }
   }
 
-  void force() throws IOException {
+  public void force() throws IOException {
     Libc.check(Libc.FSYNC.call(descriptor), "write", name);
   }
 
+  /** Gives the file real blocks up to a size, so that writing to a mapping cannot fill the disk. */
+  public void allocate(long size) throws IOException {
+    long error;
+    do {
+      error = Libc.FALLOCATE.call(descriptor, 0, size);
+    } while (error == Libc.EINTR);
+    Libc.check(-error, "reserve " + size + " bytes for", name);
+  }
+
+  public void truncate(long size) throws IOException {
+    Libc.check(Libc.FTRUNCATE.call(descriptor, size), "shorten", name);
+  }
+
   /** Maps the start of the file for reading, until the arena is closed. */
-  MemorySegment map(long size, Arena arena) throws IOException {
+  public MemorySegment map(long size, Arena arena) throws IOException {
+    return map(size, PROT_READ, arena).asReadOnly();
+  }
+
+  /** The same, for reading and writing. */
+  public MemorySegment mapToWrite(long size, Arena arena) throws IOException {
+    return map(size, PROT_READ | PROT_WRITE, arena);
+  }
+
+  private MemorySegment map(long size, int protection, Arena arena) throws IOException {
     long address =
-        Libc.check(Libc.MMAP.call(0, size, PROT_READ, MAP_SHARED, descriptor, 0), "map", name);
-    return MemorySegment.ofAddress(address)
-        .reinterpret(size, arena, _ -> Libc.MUNMAP.call(address, size));
+        Libc.check(Libc.MMAP.call(0, size, protection, MAP_SHARED, descriptor, 0), "map", name);
+    return Libc.memory(address, size, arena, _ -> Libc.MUNMAP.call(address, size));
   }
 
   @Override

@@ -1,4 +1,4 @@
-package org.libcache.mtac.internal;
+package org.libcache.files;
 
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;

@@ -1,6 +1,5 @@
-package org.libcache.mtac.internal;
+package org.libcache.files;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -13,9 +12,9 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** An absolute path as the kernel sees it, whatever the locale; and the calls that take one. */
-final class FileName {
+public final class FileName {
   /** Tells one file from another for as long as it is open. */
-  record Status(long inode, long size) {}
+  public record Status(long inode, long size) {}
 
   private static final int AT_FDCWD = -100;
   private static final int AT_EMPTY_PATH = 0x1000;
@@ -34,17 +33,17 @@ final class FileName {
     this.bytes = bytes;
   }
 
-  static FileName of(Path path) {
+  public static FileName of(Path path) {
     String escaped = path.toUri().getRawPath().replace("+", "%2B");
     return new FileName(URLDecoder.decode(escaped, ISO_8859_1));
   }
 
-  FileName plus(String suffix) {
+  public FileName plus(String suffix) {
     return new FileName(bytes + suffix);
   }
 
   /** Returns null if there is no such file. */
-  @Nullable Status status() throws IOException {
+  public @Nullable Status status() throws IOException {
     return status(AT_FDCWD, bytes, 0);
   }
 
@@ -53,17 +52,17 @@ final class FileName {
   }
 
   /** Returns null if there is no such file. */
-  @Nullable OpenFile openToRead() throws IOException {
+  public @Nullable OpenFile openToRead() throws IOException {
     long result = call(Libc.OPEN, O_CLOEXEC_NONBLOCK, 0);
     return result == -Libc.ENOENT ? null : opened(result);
   }
 
-  OpenFile openToWrite() throws IOException {
+  public OpenFile openToWrite() throws IOException {
     return opened(call(Libc.OPEN, O_RDWR | O_CLOEXEC_NONBLOCK, 0));
   }
 
   /** Makes the file, and its directories, if they are missing. */
-  OpenFile openOrCreate() throws IOException {
+  public OpenFile openOrCreate() throws IOException {
     long result = call(Libc.OPEN, O_RDWR | O_CREAT | O_CLOEXEC_NONBLOCK, PRIVATE_FILE);
     if (result == -Libc.ENOENT) {
       makeParents();
@@ -73,18 +72,18 @@ final class FileName {
   }
 
   /** Makes a new, empty file in place of any that is there. */
-  OpenFile create() throws IOException {
+  public OpenFile create() throws IOException {
     delete();
     return opened(call(Libc.OPEN, O_RDWR | O_CREAT_EXCL | O_CLOEXEC_NONBLOCK, PRIVATE_FILE));
   }
 
-  void renameTo(FileName target) throws IOException {
+  public void renameTo(FileName target) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
-      Libc.check(call(Libc.RENAME, string(arena, target.bytes), 0), "replace", target);
+      Libc.check(call(Libc.RENAME, Libc.string(arena, target.bytes), 0), "replace", target);
     }
   }
 
-  void delete() throws IOException {
+  public void delete() throws IOException {
     long result = call(Libc.UNLINK, 0, 0);
     Libc.check(result == -Libc.ENOENT ? 0 : result, "delete", this);
   }
@@ -111,7 +110,7 @@ final class FileName {
       MemorySegment statx = arena.allocate(256, Long.BYTES);
       long result =
           Libc.STATX.call(
-              descriptor, string(arena, path), flags, STATX_INO_AND_SIZE, statx.address());
+              descriptor, Libc.string(arena, path), flags, STATX_INO_AND_SIZE, statx.address());
       if (result == -Libc.ENOENT) {
         return null;
       }
@@ -122,11 +121,7 @@ final class FileName {
 
   private long call(Libc function, long second, long third) {
     try (Arena arena = Arena.ofConfined()) {
-      return function.call(string(arena, bytes), second, third);
+      return function.call(Libc.string(arena, bytes), second, third);
     }
-  }
-
-  private static long string(Arena arena, String text) {
-    return arena.allocateFrom(JAVA_BYTE, (text + '\0').getBytes(ISO_8859_1)).address();
   }
 }

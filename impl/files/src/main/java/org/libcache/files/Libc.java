@@ -1,0 +1,136 @@
+package org.libcache.files;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.lang.invoke.MethodType.methodType;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.Arrays;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Linux's calls on files. The JDK's will not do: an interrupt closes a channel, and its locks
+ * belong to the process and not the handle.
+ *
+ * <p>Each takes up to six integers, so one handle serves for all.
+ */
+enum Libc {
+  OPEN("open", false),
+  CLOSE("close", false),
+  PREAD("pread", true),
+  PWRITE("pwrite", true),
+  FSYNC("fsync", false),
+  FLOCK("flock", false),
+  FALLOCATE("posix_fallocate", false),
+  FTRUNCATE("ftruncate", false),
+  STATX("statx", false),
+  RENAME("rename", false),
+  UNLINK("unlink", false),
+  MKDIR("mkdir", false),
+  MMAP("mmap", true),
+  MUNMAP("munmap", false),
+  GETENV("secure_getenv", true),
+  STRERROR("strerror", true);
+
+  static final int ENOENT = 2;
+  static final int EINTR = 4;
+  static final int EAGAIN = 11;
+  static final int EEXIST = 17;
+
+  private static final MethodHandle CALL = link();
+  private static final MethodHandle REINTERPRET =
+      NativeAccess.find(
+          MemorySegment.class,
+          "reinterpret",
+          methodType(MemorySegment.class, long.class, Arena.class, Consumer.class));
+
+  @SuppressWarnings("ImmutableEnumChecker") // It is only an address.
+  private final MemorySegment function;
+
+  /** Whether the result has 64 bits. */
+  private final boolean isWide;
+
+  Libc(String name, boolean isWide) {
+    this.function = Linker.nativeLinker().defaultLookup().findOrThrow(name);
+    this.isWide = isWide;
+  }
+
+  private static MethodHandle link() {
+    var type = methodType(MethodHandle.class, FunctionDescriptor.class, Linker.Option[].class);
+    try {
+      return (MethodHandle)
+          NativeAccess.find(Linker.class, "downcallHandle", type)
+              .invokeExact(
+                  Linker.nativeLinker(),
+                  FunctionDescriptor.of(
+                      JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
+                  new Linker.Option[] {Linker.Option.captureCallState("errno")});
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  /** Returns the result, or the negated errno. */
+  long call(long... arguments) {
+    long[] a = Arrays.copyOf(arguments, 6);
+    try (Arena arena = Arena.ofConfined()) {
+      MemorySegment errno = arena.allocate(Linker.Option.captureStateLayout());
+      while (true) {
+        long result = (long) CALL.invokeExact(function, errno, a[0], a[1], a[2], a[3], a[4], a[5]);
+        result = isWide ? result : (int) result;
+        if (result != -1) {
+          return result;
+        }
+        if (errno.get(JAVA_INT, 0) != EINTR || this == CLOSE) {
+          return -errno.get(JAVA_INT, 0);
+        }
+      }
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  /** Returns a result that is no error, or throws "cannot VERB FILE: REASON". */
+  static long check(long result, String verb, Object file) throws FileException {
+    if (result < 0) {
+      String reason = string(STRERROR.call(-result));
+      throw new FileException((int) -result, "cannot " + verb + " " + file + ": " + reason);
+    }
+    return result;
+  }
+
+  /** Returns memory that stays valid until the arena is closed. */
+  static MemorySegment memory(
+      long address, long size, Arena arena, @Nullable Consumer<MemorySegment> cleanUp) {
+    try {
+      return (MemorySegment)
+          REINTERPRET.invokeExact(MemorySegment.ofAddress(address), size, arena, cleanUp);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  /** Reads a C string, with one character for each byte. */
+  static String string(long address) {
+    return memory(address, Integer.MAX_VALUE, Arena.global(), null).getString(0, ISO_8859_1);
+  }
+
+  /** The reverse. */
+  static long string(Arena arena, String bytes) {
+    return arena.allocateFrom(JAVA_BYTE, (bytes + '\0').getBytes(ISO_8859_1)).address();
+  }
+
+  private static RuntimeException unchecked(Throwable failure) {
+    if (failure instanceof Error e) {
+      throw e;
+    }
+    return failure instanceof RuntimeException e ? e : new IllegalStateException(failure);
+  }
+}
