@@ -17,6 +17,7 @@
     <module>impl/core</module>
     <module>impl/files</module>
     <module>impl/mtac</module>
+    <module>impl/stumble</module>
     <module>impl/purgeable</module>
     <module>native-shim</module>
     <module>tools/cachectl</module>
@@ -67,6 +68,11 @@
       </dependency>
       <dependency>
         <groupId>org.libcache</groupId>
+        <artifactId>libcache-stumble</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
         <artifactId>libcache-native-shim</artifactId>
         <version>${project.version}</version>
         <type>test-jar</type>
@@ -80,6 +86,16 @@
         <groupId>org.assertj</groupId>
         <artifactId>assertj-core</artifactId>
         <version>3.27.7</version>
+      </dependency>
+      <dependency>
+        <groupId>net.jqwik</groupId>
+        <artifactId>jqwik</artifactId>
+        <version>1.9.3</version>
+      </dependency>
+      <dependency>
+        <groupId>com.code-intelligence</groupId>
+        <artifactId>jazzer</artifactId>
+        <version>0.30.0</version>
       </dependency>
       <dependency>
         <groupId>org.junit</groupId>

@@ -48,6 +48,10 @@
       <artifactId>lmdbjava</artifactId>
       <version>0.9.1</version>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-stumble</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

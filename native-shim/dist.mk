@@ -10,7 +10,7 @@ DIST := target/dist
 HOME_DIR := $(DIST)/lib/libcache
 RUNTIME := $(HOME_DIR)/runtime
 LIBRARY := $(DIST)/lib/libcache.so.1
-MODULES := org.libcache.shim,org.libcache.mtac
+MODULES := org.libcache.shim,org.libcache.mtac,org.libcache.stumble
 NAME := libcache-$(VERSION)
 TARBALL := target/$(NAME)-linux-$(shell uname -m).tar.gz
 

@@ -29,6 +29,11 @@
       <artifactId>libcache-mtac</artifactId>
       <scope>runtime</scope>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-stumble</artifactId>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
 
   <build>

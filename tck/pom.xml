@@ -58,6 +58,11 @@
       <artifactId>libcache-mtac</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-stumble</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

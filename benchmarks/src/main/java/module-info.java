@@ -4,5 +4,6 @@ module org.libcache.benchmarks {
   requires jmh.core;
   requires org.libcache;
   requires org.libcache.mtac;
+  requires org.libcache.stumble;
   requires lmdbjava;
 }

@@ -10,7 +10,7 @@
 
 static const char *const FIXED[] = {
     "--add-modules=org.libcache.shim",
-    "--enable-native-access=org.libcache.shim,org.libcache.mtac",
+    "--enable-native-access=org.libcache.shim,org.libcache.mtac,org.libcache.stumble",
     "-XX:+UnlockDiagnosticVMOptions",
 
     /* Leave the host its signals, limits, files and output. */

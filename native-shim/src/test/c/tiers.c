@@ -180,9 +180,10 @@ static void mistakes(void) {
 }
 
 static void signals_stay_the_hosts(void) {
+  signal(SIGCHLD, SIG_IGN);
   open_cache();
   put(1, 1, 0);
-  CHECK_EQUAL(cache_flush(cache), 0);
+  CHECK(signal(SIGCHLD, SIG_DFL) == SIG_IGN);
   for (int number = SIGRTMIN; number <= SIGRTMAX; number++) {
     CHECK(signal(number, SIG_DFL) == SIG_DFL);
   }

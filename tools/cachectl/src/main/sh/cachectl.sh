@@ -11,5 +11,6 @@ if [ -t 2 ]; then
 fi
 exec "$home/runtime/bin/java" -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData \
   -Xlog:disable -Dcachectl.terminal=$terminal \
-  --enable-native-access=org.libcache.mtac -p "$home/tools/cachectl.jar:$home/tools/picocli.jar" \
+  --enable-native-access=org.libcache.mtac,org.libcache.stumble \
+  -p "$home/tools/cachectl.jar:$home/tools/picocli.jar" \
   -m org.libcache.cachectl/org.libcache.cachectl.Cachectl "$@"

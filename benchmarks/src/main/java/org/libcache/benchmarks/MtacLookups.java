@@ -1,12 +1,12 @@
 package org.libcache.benchmarks;
 
 import static java.util.Objects.requireNonNull;
+import static org.libcache.benchmarks.Timing.median;
+import static org.libcache.benchmarks.Timing.nanos;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.Locale;
 import java.util.SplittableRandom;
 import org.libcache.mtac.MtacStore;
@@ -20,10 +20,6 @@ import org.lmdbjava.Txn;
 final class MtacLookups {
   private static final int ROUNDS = 9;
   private static final int LOOKUPS = 300_000;
-
-  private interface Timed {
-    void run() throws IOException;
-  }
 
   private final byte[] key = new byte[20];
   private final ByteBuffer directKey = ByteBuffer.allocateDirect(key.length);
@@ -42,15 +38,12 @@ final class MtacLookups {
         "| Records | Lookup | LMDB | Ratio | Filling | LMDB | Opening | Heap in use |");
     System.out.println("|--:|--:|--:|--:|--:|--:|--:|--:|");
     for (int records : new int[] {100_000, 10_000_000}) {
-      Path directory = Files.createTempDirectory(Path.of(args[0]), "stores");
-      try (Env<ByteBuffer> lmdb =
-          Env.create().setMapSize(8L << 30).open(directory.toFile(), EnvFlags.MDB_NOSYNC)) {
-        new MtacLookups(records, directory).compare(lmdb);
-      } finally {
-        for (String name : requireNonNull(directory.toFile().list())) {
-          Files.delete(directory.resolve(name));
-        }
-        Files.delete(directory);
+      try (Scratch scratch = Scratch.in(args[0]);
+          Env<ByteBuffer> lmdb =
+              Env.create()
+                  .setMapSize(8L << 30)
+                  .open(scratch.path().toFile(), EnvFlags.MDB_NOSYNC)) {
+        new MtacLookups(records, scratch.path()).compare(lmdb);
       }
     }
   }
@@ -132,16 +125,5 @@ final class MtacLookups {
     if (expected != found) {
       throw new IllegalStateException("key " + expected + " has the value " + found);
     }
-  }
-
-  private static double nanos(Timed work) throws IOException {
-    long start = System.nanoTime();
-    work.run();
-    return (double) (System.nanoTime() - start);
-  }
-
-  private static double median(double[] samples) {
-    Arrays.sort(samples);
-    return samples[samples.length / 2];
   }
 }

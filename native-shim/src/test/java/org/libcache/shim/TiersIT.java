@@ -15,38 +15,53 @@ import org.libcache.testing.Tree;
 class TiersIT {
   @TempDir Path directory;
 
-  private Command run(Path program, String scenario, String mode) {
+  private static final String MTAC = "mtac:new dir/store?width=1k";
+  private static final String STUMBLE = "stumble:?name=tiles&items=3000&ttl=1h";
+
+  private Command run(Path program, String scenario, String uri) {
     return Command.program(program, scenario)
-        .with("TIER", "mtac:new dir/store?width=1k&write=" + mode)
+        .with("TIER", uri)
+        .with("HOME", directory)
         .in(directory);
   }
 
   @ParameterizedTest
-  @CsvSource({"write_and_return, through", "write_and_destroy, back"})
-  void aSecondProcessReadsEverythingBack(String writer, String mode) {
+  @CsvSource({
+    "write_and_return, " + MTAC,
+    "write_and_destroy, " + MTAC + "&write=back",
+    "write_and_return, " + STUMBLE
+  })
+  void aSecondProcessReadsEverythingBack(String writer, String uri) {
     Path program =
         Tree.BUILT.build(
             directory.resolve("tiers"), Programs.source("tiers.c"), "-fsanitize=address");
-    run(program, writer, mode).succeedsSilently();
-    run(program, "read_back", mode).succeedsSilently();
+    run(program, writer, uri).succeedsSilently();
+    run(program, "read_back", uri).succeedsSilently();
   }
 
   @ParameterizedTest
   @ValueSource(
       strings = {"killed_writers", "expiry_reaches_the_fast_path", "signals_stay_the_hosts"})
   void holds(String scenario) {
-    run(Programs.built("tiers.c"), scenario, "through").succeedsSilently();
+    run(Programs.built("tiers.c"), scenario, MTAC).succeedsSilently();
+  }
+
+  @Test
+  void aNamedStoreLivesInTheUsersCachesAndGetsItsStatisticsAtExit() {
+    run(Programs.built("tiers.c"), "signals_stay_the_hosts", STUMBLE).succeedsSilently();
+    assertThat(directory.resolve(".cache/stumblecache").toFile().list())
+        .containsOnly("tiles.scache", "tiles.scstats");
   }
 
   @Test
   void mistakesAreNamed() {
-    assertThat(run(Programs.built("tiers.c"), "mistakes", "through").output())
+    assertThat(run(Programs.built("tiers.c"), "mistakes", MTAC).output())
         .isEqualTo(
             """
             22 mtac has no option wdith; it has width, validity, keys and write
             22 /x does not exist yet, so it needs a width
             5 /version is not an MTAC file, and is left as it is
-            22 no store has the scheme tape; there is mtac
+            22 no store has the scheme tape; there is mtac, stumble
             22 the URI is NULL
             """);
     assertThat(directory).isEmptyDirectory();

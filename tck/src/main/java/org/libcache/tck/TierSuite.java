@@ -293,6 +293,9 @@ public abstract class TierSuite {
       Path victim = victims.get(random.nextInt(victims.size()));
       byte[] bytes = Files.readAllBytes(victim);
       int at = random.nextInt(round % 5 == 0 ? Math.min(64, bytes.length) : bytes.length);
+      for (int tries = 0; round % 2 == 1 && bytes[at] == 0 && tries < 100_000; tries++) {
+        at = random.nextInt(bytes.length); // A store that reserves its space is mostly zeros.
+      }
       bytes[at] ^= (byte) (1 << random.nextInt(8));
       Files.write(victim, round % 3 == 0 ? Arrays.copyOf(bytes, at) : bytes);
       served += checkDamaged("round " + round);

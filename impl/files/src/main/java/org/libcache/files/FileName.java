@@ -1,6 +1,8 @@
 package org.libcache.files;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -13,12 +15,21 @@ import org.jspecify.annotations.Nullable;
 
 /** An absolute path as the kernel sees it, whatever the locale; and the calls that take one. */
 public final class FileName {
-  /** Tells one file from another for as long as it is open. */
-  public record Status(long inode, long size) {}
+  /** What the kernel says of a file. */
+  public record Status(long device, long inode, long size, boolean isRegular, boolean isDeleted) {
+    /** Tells one file from another, for as long as it is open. */
+    public boolean isSameFile(@Nullable Status other) {
+      return other != null && other.inode == inode && other.device == device;
+    }
+  }
 
   private static final int AT_FDCWD = -100;
+  private static final int AT_SYMLINK_NOFOLLOW = 0x100;
   private static final int AT_EMPTY_PATH = 0x1000;
-  private static final int STATX_INO_AND_SIZE = 0x300;
+  private static final int STATX_TYPE_NLINK_INO_SIZE = 0x305;
+  private static final int STATX_BYTES = 256;
+  private static final int S_IFMT = 0xf000;
+  private static final int S_IFREG = 0x8000;
   private static final int O_RDWR = 2;
   private static final int O_CREAT_EXCL = 0x40 | 0x80;
   private static final int O_CREAT = 0x40;
@@ -42,9 +53,26 @@ public final class FileName {
     return new FileName(bytes + suffix);
   }
 
+  /** Returns the name without an ending in ASCII, if it has that. */
+  public FileName minus(String suffix) {
+    return bytes.endsWith(suffix)
+        ? new FileName(bytes.substring(0, bytes.length() - suffix.length()))
+        : this;
+  }
+
+  /** Returns the name of something in this directory. */
+  public FileName child(String name) {
+    return minus("/").plus("/" + new String(name.getBytes(UTF_8), ISO_8859_1));
+  }
+
   /** Returns null if there is no such file. */
   public @Nullable Status status() throws IOException {
     return status(AT_FDCWD, bytes, 0);
+  }
+
+  /** Says whether this is the file's own name, and not a symbolic link to it. */
+  public boolean isNameOf(Status file) throws IOException {
+    return file.isSameFile(status(AT_FDCWD, bytes, AT_SYMLINK_NOFOLLOW));
   }
 
   @Nullable Status status(int descriptor) throws IOException {
@@ -107,15 +135,24 @@ public final class FileName {
 
   private @Nullable Status status(int descriptor, String path, int flags) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
-      MemorySegment statx = arena.allocate(256, Long.BYTES);
+      MemorySegment statx = arena.allocate(STATX_BYTES + 1, Long.BYTES); // And an empty string.
+      long name = path.isEmpty() ? statx.address() + STATX_BYTES : Libc.string(arena, path);
       long result =
-          Libc.STATX.call(
-              descriptor, Libc.string(arena, path), flags, STATX_INO_AND_SIZE, statx.address());
+          path.isEmpty()
+              ? Libc.STATX.hopefully(
+                  descriptor, name, flags, STATX_TYPE_NLINK_INO_SIZE, statx.address())
+              : Libc.STATX.call(
+                  descriptor, name, flags, STATX_TYPE_NLINK_INO_SIZE, statx.address());
       if (result == -Libc.ENOENT) {
         return null;
       }
       Libc.check(result, "examine", this);
-      return new Status(statx.get(JAVA_LONG, 32), statx.get(JAVA_LONG, 40));
+      return new Status(
+          statx.get(JAVA_LONG, 136),
+          statx.get(JAVA_LONG, 32),
+          statx.get(JAVA_LONG, 40),
+          (statx.get(JAVA_SHORT, 28) & S_IFMT) == S_IFREG,
+          statx.get(JAVA_INT, 16) == 0);
     }
   }
 

@@ -9,9 +9,11 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
+import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,7 +46,8 @@ enum Libc {
   static final int EAGAIN = 11;
   static final int EEXIST = 17;
 
-  private static final MethodHandle CALL = link();
+  private static final MethodHandle CALL = link(Linker.Option.captureCallState("errno"));
+  private static final MethodHandle BARE_CALL = link();
   private static final MethodHandle REINTERPRET =
       NativeAccess.find(
           MemorySegment.class,
@@ -62,19 +65,33 @@ enum Libc {
     this.isWide = isWide;
   }
 
-  private static MethodHandle link() {
+  private static MethodHandle link(Linker.Option... options) {
     var type = methodType(MethodHandle.class, FunctionDescriptor.class, Linker.Option[].class);
+    var layouts = Collections.nCopies(6, JAVA_LONG).toArray(new MemoryLayout[0]);
     try {
       return (MethodHandle)
           NativeAccess.find(Linker.class, "downcallHandle", type)
               .invokeExact(
-                  Linker.nativeLinker(),
-                  FunctionDescriptor.of(
-                      JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
-                  new Linker.Option[] {Linker.Option.captureCallState("errno")});
+                  Linker.nativeLinker(), FunctionDescriptor.of(JAVA_LONG, layouts), options);
     } catch (Throwable e) {
       throw unchecked(e);
     }
+  }
+
+  /** Returns the result, or -1. It allocates nothing, so a full heap cannot leak a lock. */
+  long bare(long a, long b, long c, long d, long e) {
+    try {
+      long result = (long) BARE_CALL.invokeExact(function, a, b, c, d, e, 0L);
+      return isWide ? result : (int) result;
+    } catch (Throwable failure) {
+      throw unchecked(failure);
+    }
+  }
+
+  /** A quicker {@link #call}, for one that seldom fails and can then be made again for errno. */
+  long hopefully(long a, long b, long c, long d, long e) {
+    long result = bare(a, b, c, d, e);
+    return result != -1 ? result : call(a, b, c, d, e);
   }
 
   /** Returns the result, or the negated errno. */

@@ -6,12 +6,14 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.concurrent.locks.LockSupport;
 
 /** A file descriptor, for one thread at a time. */
 public final class OpenFile implements AutoCloseable {
   private static final int LOCK_EX = 2;
   private static final int LOCK_NB = 4;
   private static final int LOCK_UN = 8;
+  private static final long POLL_NANOS = 100_000;
   private static final int PROT_READ = 1;
   private static final int PROT_WRITE = 2;
   private static final int MAP_SHARED = 1;
@@ -31,8 +33,7 @@ public final class OpenFile implements AutoCloseable {
       OpenFile file = name.openOrCreate();
       try {
         file.lock(true);
-        FileName.Status named = name.status();
-        if (named != null && named.inode() == file.status().inode()) {
+        if (file.status().isSameFile(name.status())) {
           return file;
         }
       } catch (IOException | RuntimeException | Error e) {
@@ -44,10 +45,26 @@ public final class OpenFile implements AutoCloseable {
   }
 
   /** Takes that lock on this file, whatever has become of its name. Says whether it could. */
+  @SuppressWarnings("ThreadPriorityCheck")
   public boolean lock(boolean wait) throws IOException {
-    long result = Libc.FLOCK.call(descriptor, wait ? LOCK_EX : LOCK_EX | LOCK_NB);
+    // Virtual threads that blocked in the kernel could leave the lock's holder no carrier.
+    boolean blocks = wait && !Thread.currentThread().isVirtual();
+    int operation = LOCK_EX | (blocks ? 0 : LOCK_NB);
+    long result;
+    while ((result = Libc.FLOCK.hopefully(descriptor, operation, 0, 0, 0)) == -Libc.EAGAIN
+        && wait) {
+      LockSupport.parkNanos(POLL_NANOS);
+      Thread.yield(); // Parking returns at once if the thread is interrupted.
+    }
     locked = result != -Libc.EAGAIN && Libc.check(result, "lock", name) == 0;
     return locked;
+  }
+
+  public void unlock() {
+    if (locked) {
+      Libc.FLOCK.bare(descriptor, LOCK_UN, 0, 0, 0);
+      locked = false;
+    }
   }
 
   public FileName.Status status() throws IOException {
@@ -78,7 +95,7 @@ public final class OpenFile implements AutoCloseable {
       long left = bytes.byteSize() - done;
       done +=
           Libc.check(
-              Libc.PWRITE.call(descriptor, bytes.address() + done, left, offset + done),
+              Libc.PWRITE.hopefully(descriptor, bytes.address() + done, left, offset + done, 0),
               "write",
               name);
     }
@@ -119,13 +136,14 @@ public final class OpenFile implements AutoCloseable {
 
   @Override
   public void close() {
-    if (locked) {
-      Libc.FLOCK.call(descriptor, LOCK_UN); // A child forked meanwhile shares the descriptor.
+    try {
+      unlock(); // A mapping, or a child forked meanwhile, would keep the lock.
+    } finally {
+      int open = descriptor;
+      descriptor = -1;
+      if (open >= 0) {
+        Libc.CLOSE.bare(open, 0, 0, 0, 0);
+      }
     }
-    if (descriptor >= 0) {
-      Libc.CLOSE.call(descriptor);
-    }
-    descriptor = -1;
-    locked = false;
   }
 }

@@ -14,6 +14,7 @@ import java.io.UncheckedIOException;
 import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
+import org.libcache.CacheException;
 import org.libcache.tier.Inspector;
 import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
@@ -29,8 +30,9 @@ import picocli.CommandLine.Parameters;
     description = "Looks into a libcache store, and changes it.",
     footer = {
       "",
-      "A URI names a store, as in mtac:FILE or 'mtac:FILE?width=4'. A KEY is the",
-      "store's own: for MTAC, 40 hex digits.",
+      "A URI names a store, and a KEY is that store's own:",
+      "  'mtac:FILE?width=4'                     40 hex digits",
+      "  'stumble:FILE?items=1000&item-size=4K'  a number of 64 bits",
       "",
       "Exit status: 0; 1 for a miss, or if damage is found; 2 for an error."
     })
@@ -185,7 +187,10 @@ final class Cachectl {
     if (cause instanceof IOException && "Broken pipe".equals(cause.getMessage())) {
       return ERROR; // The reader has had enough, as head does.
     }
-    boolean isExpected = cause instanceof IOException || cause instanceof IllegalArgumentException;
+    boolean isExpected =
+        cause instanceof IOException
+            || cause instanceof IllegalArgumentException
+            || cause instanceof CacheException;
     return fail(isExpected ? String.valueOf(cause.getMessage()) : String.valueOf(cause));
   }
 

@@ -69,12 +69,29 @@ class CachectlIT {
         .matches("record \\d fails its checksum\n");
   }
 
+  @Test
+  void aStumbleCacheIsFilledAndDescribed() throws IOException {
+    Path input = Files.writeString(directory.resolve("input"), "abc");
+    cachectl("put", "stumble:s?items=2", "0xffffffffffffffff", input).succeedsSilently();
+    cachectl("put", "stumble:s", 7, input).succeedsSilently();
+    assertThat(cachectl("put", "stumble:s", 8, input).run().err())
+        .matches("cachectl: /.*/s is full, with 2 items\n");
+    assertThat(cachectl("list", "stumble:s").output()).isEqualTo("7\n18446744073709551615\n");
+    assertThat(cachectl("get", "stumble:s", 7).output()).isEqualTo("abc");
+    assertThat(cachectl("info", "stumble:s", "--json").output())
+        .contains("\"fill\": 1.0000", "\"queries-per-second\": 0.0000", "\"stores\": 2");
+    cachectl("verify", "stumble:s").succeedsSilently();
+  }
+
   @ParameterizedTest
   @CsvSource({
     "info mtac:absent, there is no store at",
     "get mtac:absent 12, 40 hex digits",
     "list mtac:absent?size=1, no option size",
     "list mtac:/proc/version, not an MTAC file",
+    "verify stumble:absent, there is no store at",
+    "put stumble:absent 1, needs items",
+    "info stumble:?name=x, STUMBLECACHE_LOCATION",
     "frobnicate, frobnicate",
     "get, Missing required"
   })

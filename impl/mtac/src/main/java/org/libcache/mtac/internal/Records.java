@@ -159,7 +159,7 @@ public final class Records implements AutoCloseable {
     if (first == null || second == null) {
       return first == null && second == null;
     }
-    return first.inode() == second.inode() && first.size() == second.size();
+    return first.isSameFile(second) && first.size() == second.size();
   }
 
   /** Appends those of the values that differ from what the files have now. */
