@@ -22,7 +22,7 @@ demo: all
 
 test:
 	@scripts/find-jdk >/dev/null
-	@scripts/need c++ cmake pkg-config python3 groff git
+	@scripts/need c++ cmake pkg-config python3 groff git restic script
 	scripts/mvn verify
 
 install: all

@@ -17,6 +17,7 @@
     <module>impl/core</module>
     <module>impl/files</module>
     <module>impl/mtac</module>
+    <module>impl/restic</module>
     <module>impl/stumble</module>
     <module>impl/purgeable</module>
     <module>native-shim</module>
@@ -73,6 +74,11 @@
       </dependency>
       <dependency>
         <groupId>org.libcache</groupId>
+        <artifactId>libcache-restic</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
         <artifactId>libcache-native-shim</artifactId>
         <version>${project.version}</version>
         <type>test-jar</type>
@@ -96,6 +102,11 @@
         <groupId>com.code-intelligence</groupId>
         <artifactId>jazzer</artifactId>
         <version>0.30.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.fasterxml.jackson.core</groupId>
+        <artifactId>jackson-core</artifactId>
+        <version>2.23.0</version>
       </dependency>
       <dependency>
         <groupId>org.junit</groupId>

@@ -52,6 +52,10 @@
       <groupId>org.libcache</groupId>
       <artifactId>libcache-stumble</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-restic</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

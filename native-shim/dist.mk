@@ -10,7 +10,8 @@ DIST := target/dist
 HOME_DIR := $(DIST)/lib/libcache
 RUNTIME := $(HOME_DIR)/runtime
 LIBRARY := $(DIST)/lib/libcache.so.1
-MODULES := org.libcache.shim,org.libcache.mtac,org.libcache.stumble
+MODULES := org.libcache.shim,org.libcache.mtac,org.libcache.stumble,org.libcache.restic,com.github.luben.zstd_jni
+ARCH := $(patsubst x86_64,amd64,$(shell uname -m))
 NAME := libcache-$(VERSION)
 TARBALL := target/$(NAME)-linux-$(shell uname -m).tar.gz
 
@@ -37,13 +38,19 @@ $(LIBRARY): $(SOURCES) $(HEADERS) $(wildcard src/main/c/*.h) src/main/c/exports.
 	  -Wl,-soname,$(@F),--version-script=src/main/c/exports.map,-z,nodelete,-z,defs -ldl -lm
 	ln -sf $(@F) $(@D)/libcache.so
 
-# Our modules are linked in, so that the runtime and its AOT cache depend on no path.
+# Our modules are linked in, so that the runtime and its AOT cache depend on no path. zstd's
+# library goes where the JVM finds it, or it would be unpacked into /tmp by every process.
 $(RUNTIME)/release: $(JARS) dist.mk
 	rm -rf $(RUNTIME) $(HOME_DIR)/jars
 	mkdir -p $(HOME_DIR)/jars
 	cp $(JARS) $(HOME_DIR)/jars
 	"$(JDK)/bin/jlink" --module-path $(HOME_DIR)/jars --add-modules $(MODULES) \
-	  --no-header-files --no-man-pages --output $(RUNTIME) >/dev/null
+	  --no-header-files --no-man-pages --ignore-signing-information \
+	  --exclude-resources 'regex:/com.github.luben.zstd_jni/.*\.(so|dll|dylib)' \
+	  --output $(RUNTIME) >target/jlink.log 2>&1 || { cat target/jlink.log >&2; exit 1; }
+	rm -rf target/zstd && mkdir target/zstd
+	cd target/zstd && "$(JDK)/bin/jar" -xf ../dependency/zstd-jni.jar linux/$(ARCH)/
+	cp target/zstd/linux/$(ARCH)/*.so $(RUNTIME)/lib
 	chmod -R u+w $(RUNTIME)
 
 # The options must be those of options.c wherever the JVM records them in the cache.

@@ -34,6 +34,11 @@
       <artifactId>libcache-stumble</artifactId>
       <scope>runtime</scope>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-restic</artifactId>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -63,6 +63,11 @@
       <artifactId>libcache-stumble</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-restic</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

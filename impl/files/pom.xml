@@ -24,6 +24,17 @@
       <plugin>
         <artifactId>maven-toolchains-plugin</artifactId>
       </plugin>
+      <!-- The stores' tests share a little too. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 </project>

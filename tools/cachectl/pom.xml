@@ -15,7 +15,7 @@
   <description>A command that looks into any store, and changes it.</description>
 
   <properties>
-    <maven.compiler.release>17</maven.compiler.release>
+    <libcache.descriptor.phase>prepare-package</libcache.descriptor.phase>
     <maven.install.skip>true</maven.install.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
   </properties>
@@ -24,6 +24,10 @@
     <dependency>
       <groupId>org.libcache</groupId>
       <artifactId>libcache-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
+      <artifactId>libcache-restic</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

@@ -4,6 +4,8 @@ module org.libcache.benchmarks {
   requires jmh.core;
   requires org.libcache;
   requires org.libcache.mtac;
+  requires org.libcache.restic;
+  requires org.bouncycastle.provider;
   requires org.libcache.stumble;
   requires lmdbjava;
 }

@@ -5,5 +5,6 @@ module org.libcache.files {
 
   exports org.libcache.files to
       org.libcache.mtac,
+      org.libcache.restic,
       org.libcache.stumble;
 }

@@ -2,6 +2,7 @@
 module org.libcache.cachectl {
   requires info.picocli;
   requires org.libcache;
+  requires org.libcache.restic;
 
   opens org.libcache.cachectl to
       info.picocli;

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A store's own keys and records, for tools such as {@code cachectl}. Keys are text, in the store's
  * own spelling. A bad key or value is an {@link IllegalArgumentException} that says what is wanted.
- * Methods that only read must create and change nothing.
+ * Methods that only read must create and change nothing, except that a store which stands in front
+ * of something else may keep what {@link #get} fetches.
  */
 public interface Inspector extends Closeable {
   /** Returns the key's record, or null. */
@@ -33,4 +34,11 @@ public interface Inspector extends Closeable {
 
   /** Checks the whole store, telling each fault in a sentence, and the share done from 0 to 1. */
   void verify(Consumer<String> faults, DoubleConsumer progress) throws IOException;
+
+  /**
+   * Fetches what will be wanted from whatever the store stands in front of, telling the share done.
+   */
+  default void warm(DoubleConsumer progress) throws IOException {
+    throw new IllegalArgumentException("this store has nothing behind it to fetch from");
+  }
 }

@@ -71,6 +71,19 @@ public final class StoreUri {
     if (location.isEmpty() || location.indexOf('\0') >= 0) {
       throw new IllegalArgumentException("the URI needs a path after " + scheme + ":");
     }
+    return toPath(location);
+  }
+
+  /** The same for an option, or null. */
+  public @Nullable Path path(String name) {
+    String value = options.get(name);
+    if (value != null && value.indexOf('\0') >= 0) {
+      throw bad(name, "a path");
+    }
+    return value == null ? null : toPath(value);
+  }
+
+  private static Path toPath(String location) {
     try {
       return Path.of(location).toAbsolutePath();
     } catch (InvalidPathException e) {

@@ -2,7 +2,10 @@ package org.libcache.shim;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -54,6 +57,16 @@ class TiersIT {
   }
 
   @Test
+  void anEncryptedTierServesCAndLeavesItsSignalsAlone() throws IOException {
+    Files.copy(
+        Tree.ROOT.resolve("impl/restic/src/test/resources/v1/key"), directory.resolve("key"));
+    for (String scenario : List.of("write_and_return", "read_back", "signals_stay_the_hosts")) {
+      run(Programs.built("tiers.c"), scenario, "restic:?key-file=key").succeedsSilently();
+    }
+    assertThat(directory.resolve(".cache/restic/tier/keys")).exists();
+  }
+
+  @Test
   void mistakesAreNamed() {
     assertThat(run(Programs.built("tiers.c"), "mistakes", MTAC).output())
         .isEqualTo(
@@ -61,7 +74,7 @@ class TiersIT {
             22 mtac has no option wdith; it has width, validity, keys and write
             22 /x does not exist yet, so it needs a width
             5 /version is not an MTAC file, and is left as it is
-            22 no store has the scheme tape; there is mtac, stumble
+            22 no store has the scheme tape; there is mtac, restic, stumble
             22 the URI is NULL
             """);
     assertThat(directory).isEmptyDirectory();

@@ -288,6 +288,7 @@ public abstract class TierSuite {
         Files.delete(path);
       }
       for (var file : files.entrySet()) {
+        Files.createDirectories(requireNonNull(file.getKey().getParent()));
         Files.write(file.getKey(), file.getValue());
       }
       Path victim = victims.get(random.nextInt(victims.size()));

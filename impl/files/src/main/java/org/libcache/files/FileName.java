@@ -11,12 +11,19 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.net.URLDecoder;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An absolute path as the kernel sees it, whatever the locale; and the calls that take one. */
 public final class FileName {
   /** What the kernel says of a file. */
-  public record Status(long device, long inode, long size, boolean isRegular, boolean isDeleted) {
+  public record Status(
+      long device,
+      long inode,
+      long size,
+      long modifiedNanos,
+      boolean isRegular,
+      boolean isDeleted) {
     /** Tells one file from another, for as long as it is open. */
     public boolean isSameFile(@Nullable Status other) {
       return other != null && other.inode == inode && other.device == device;
@@ -26,7 +33,7 @@ public final class FileName {
   private static final int AT_FDCWD = -100;
   private static final int AT_SYMLINK_NOFOLLOW = 0x100;
   private static final int AT_EMPTY_PATH = 0x1000;
-  private static final int STATX_TYPE_NLINK_INO_SIZE = 0x305;
+  private static final int STATX_FIELDS = 0x345;
   private static final int STATX_BYTES = 256;
   private static final int S_IFMT = 0xf000;
   private static final int S_IFREG = 0x8000;
@@ -46,7 +53,8 @@ public final class FileName {
 
   public static FileName of(Path path) {
     String escaped = path.toUri().getRawPath().replace("+", "%2B");
-    return new FileName(URLDecoder.decode(escaped, ISO_8859_1));
+    FileName name = new FileName(URLDecoder.decode(escaped, ISO_8859_1));
+    return escaped.length() > 1 ? name.minus("/") : name;
   }
 
   public FileName plus(String suffix) {
@@ -63,6 +71,33 @@ public final class FileName {
   /** Returns the name of something in this directory. */
   public FileName child(String name) {
     return minus("/").plus("/" + new String(name.getBytes(UTF_8), ISO_8859_1));
+  }
+
+  public FileName parent() {
+    return new FileName(bytes.substring(0, Math.max(1, bytes.lastIndexOf('/'))));
+  }
+
+  /** Returns the name within its directory, if that is ASCII. */
+  public String last() {
+    return bytes.substring(bytes.lastIndexOf('/') + 1);
+  }
+
+  /** Returns the names in this directory, which are right if they are ASCII; or none. */
+  public List<String> list() throws IOException {
+    try (OpenFile directory = openToRead()) {
+      return directory == null ? List.of() : directory.list();
+    }
+  }
+
+  /** Returns the contents, or null if there is no such file. Refuses one over a size. */
+  public byte @Nullable [] readAll(int most) throws IOException {
+    try (OpenFile file = openToRead()) {
+      long size = file == null ? 0 : file.status().size();
+      if (size > most) {
+        throw new IOException(this + " has more than " + most + " bytes");
+      }
+      return file == null ? null : file.read(0, (int) size);
+    }
   }
 
   /** Returns null if there is no such file. */
@@ -116,12 +151,28 @@ public final class FileName {
     Libc.check(result == -Libc.ENOENT ? 0 : result, "delete", this);
   }
 
+  /** Deletes a directory if it can. */
+  public void deleteIfEmpty() {
+    call(Libc.RMDIR, 0, 0);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof FileName name && name.bytes.equals(bytes);
+  }
+
+  @Override
+  public int hashCode() {
+    return bytes.hashCode();
+  }
+
   @Override
   public String toString() {
     return new String(bytes.getBytes(ISO_8859_1), UTF_8);
   }
 
-  private void makeParents() throws IOException {
+  /** Makes the directories that this is in. */
+  public void makeParents() throws IOException {
     for (int end = bytes.indexOf('/', 1); end > 0; end = bytes.indexOf('/', end + 1)) {
       FileName parent = new FileName(bytes.substring(0, end));
       long result = parent.call(Libc.MKDIR, PRIVATE_DIRECTORY, 0);
@@ -139,10 +190,8 @@ public final class FileName {
       long name = path.isEmpty() ? statx.address() + STATX_BYTES : Libc.string(arena, path);
       long result =
           path.isEmpty()
-              ? Libc.STATX.hopefully(
-                  descriptor, name, flags, STATX_TYPE_NLINK_INO_SIZE, statx.address())
-              : Libc.STATX.call(
-                  descriptor, name, flags, STATX_TYPE_NLINK_INO_SIZE, statx.address());
+              ? Libc.STATX.hopefully(descriptor, name, flags, STATX_FIELDS, statx.address())
+              : Libc.STATX.call(descriptor, name, flags, STATX_FIELDS, statx.address());
       if (result == -Libc.ENOENT) {
         return null;
       }
@@ -151,6 +200,7 @@ public final class FileName {
           statx.get(JAVA_LONG, 136),
           statx.get(JAVA_LONG, 32),
           statx.get(JAVA_LONG, 40),
+          statx.get(JAVA_LONG, 112) * 1_000_000_000 + statx.get(JAVA_INT, 120),
           (statx.get(JAVA_SHORT, 28) & S_IFMT) == S_IFREG,
           statx.get(JAVA_INT, 16) == 0);
     }

@@ -36,6 +36,9 @@ enum Libc {
   RENAME("rename", false),
   UNLINK("unlink", false),
   MKDIR("mkdir", false),
+  RMDIR("rmdir", false),
+  GETDENTS("getdents64", true),
+  FUTIMENS("futimens", false),
   MMAP("mmap", true),
   MUNMAP("munmap", false),
   GETENV("secure_getenv", true),
@@ -45,6 +48,7 @@ enum Libc {
   static final int EINTR = 4;
   static final int EAGAIN = 11;
   static final int EEXIST = 17;
+  static final int ENOTDIR = 20;
 
   private static final MethodHandle CALL = link(Linker.Option.captureCallState("errno"));
   private static final MethodHandle BARE_CALL = link();

@@ -1,11 +1,15 @@
 package org.libcache.files;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_SHORT;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 
 /** A file descriptor, for one thread at a time. */
@@ -14,6 +18,8 @@ public final class OpenFile implements AutoCloseable {
   private static final int LOCK_NB = 4;
   private static final int LOCK_UN = 8;
   private static final long POLL_NANOS = 100_000;
+  private static final int ENTRY_LENGTH_AT = 16;
+  private static final int ENTRY_NAME_AT = 19;
   private static final int PROT_READ = 1;
   private static final int PROT_WRITE = 2;
   private static final int MAP_SHARED = 1;
@@ -77,7 +83,9 @@ public final class OpenFile implements AutoCloseable {
       MemorySegment buffer = arena.allocate(length);
       long done = 0;
       for (long count = 1; count > 0 && done < length; done += count) {
-        count = Libc.PREAD.call(descriptor, buffer.address() + done, length - done, offset + done);
+        count =
+            Libc.PREAD.hopefully(
+                descriptor, buffer.address() + done, length - done, offset + done, 0);
         Libc.check(count, "read", name);
       }
       return buffer.asSlice(0, done).toArray(JAVA_BYTE);
@@ -112,6 +120,29 @@ public final class OpenFile implements AutoCloseable {
       error = Libc.FALLOCATE.call(descriptor, 0, size);
     } while (error == Libc.EINTR);
     Libc.check(-error, "reserve " + size + " bytes for", name);
+  }
+
+  /** Sets the time of modification to now, if that is allowed. */
+  public void touch() {
+    Libc.FUTIMENS.bare(descriptor, 0, 0, 0, 0);
+  }
+
+  /** Returns the names in a directory, with one character for each byte. */
+  List<String> list() throws IOException {
+    List<String> names = new ArrayList<>();
+    try (Arena arena = Arena.ofConfined()) {
+      MemorySegment buffer = arena.allocate(4096, Long.BYTES);
+      long size;
+      while ((size = Libc.GETDENTS.hopefully(descriptor, buffer.address(), buffer.byteSize(), 0, 0))
+          > 0) {
+        for (long at = 0; at < size; at += buffer.get(JAVA_SHORT, at + ENTRY_LENGTH_AT)) {
+          names.add(buffer.getString(at + ENTRY_NAME_AT, ISO_8859_1));
+        }
+      }
+      Libc.check(size == -Libc.ENOENT || size == -Libc.ENOTDIR ? 0 : size, "list", name);
+    }
+    names.removeAll(List.of(".", ".."));
+    return names;
   }
 
   public void truncate(long size) throws IOException {

@@ -16,6 +16,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.libcache.files.testing.Jvm;
 import org.libcache.stumble.internal.Stores;
 
 /**
@@ -61,7 +62,7 @@ class KillTest {
   }
 
   private static Process start(Path file, int owner) throws IOException {
-    return Stores.java("-XX:TieredStopAtLevel=1", KillTest.class, file, owner)
+    return Jvm.with(KillTest.class, file, owner)
         .redirectError(ProcessBuilder.Redirect.INHERIT)
         .start();
   }

@@ -27,6 +27,7 @@ import org.libcache.Cache;
 import org.libcache.CacheAttributes;
 import org.libcache.Codec;
 import org.libcache.Errno;
+import org.libcache.files.testing.Jvm;
 import org.libcache.stumble.internal.Stores;
 import org.libcache.tier.Inspector;
 import org.libcache.tier.StoreProvider;
@@ -195,7 +196,7 @@ class StumbleCacheTest {
 
   @Test
   void eachProcessAddsItsStatisticsAtCloseOrExit() throws Exception {
-    ProcessBuilder child = Stores.java(StumbleCacheTest.class, "a");
+    ProcessBuilder child = Jvm.with(StumbleCacheTest.class, "a");
     child.environment().put("STUMBLECACHE_LOCATION", directory.toString());
     assertThat(child.start().waitFor()).isZero();
     try (StumbleCache cache = StumbleCache.at(file).open()) {

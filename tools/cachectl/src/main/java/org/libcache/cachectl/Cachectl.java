@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
+import org.libcache.restic.ResticCache;
 import org.libcache.tier.Inspector;
 import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
@@ -33,6 +34,8 @@ import picocli.CommandLine.Parameters;
       "A URI names a store, and a KEY is that store's own:",
       "  'mtac:FILE?width=4'                     40 hex digits",
       "  'stumble:FILE?items=1000&item-size=4K'  a number of 64 bits",
+      "  'restic:DIR?key-file=FILE'              a blob's SHA-256 in hex",
+      "  'restic:?repo=DIR&password-file=FILE'   that, snapshots/ID or index/ID",
       "",
       "Exit status: 0; 1 for a miss, or if damage is found; 2 for an error."
     })
@@ -56,8 +59,7 @@ final class Cachectl {
     System.exit(
         new CommandLine(new Cachectl())
             .setExpandAtFiles(false)
-            .setParameterExceptionHandler(
-                (e, unused) -> fail(e.getMessage() + "; see cachectl --help"))
+            .setParameterExceptionHandler((e, _) -> fail(e.getMessage() + "; see cachectl --help"))
             .setExecutionExceptionHandler((e, line, parsed) -> fail(e))
             .execute(args));
   }
@@ -143,6 +145,21 @@ final class Cachectl {
       store.clear();
       return 0;
     }
+  }
+
+  @Command(description = "Fetches a restic repository's snapshots, index and trees.")
+  int warm(@Parameters(paramLabel = "URI") String uri) throws IOException {
+    try (Progress progress = new Progress("warming");
+        Inspector store = open(uri)) {
+      store.warm(progress);
+      return 0;
+    }
+  }
+
+  @Command(description = "Prints a new key for restic:DIR?key-file=FILE.")
+  int keygen() throws IOException {
+    print(ResticCache.newKey());
+    return finish(0);
   }
 
   @Command(description = "Prints the completion script for bash and zsh.")

@@ -83,6 +83,34 @@ class CachectlIT {
     cachectl("verify", "stumble:s").succeedsSilently();
   }
 
+  @Test
+  void aNewKeyOpensAnEncryptedStore() throws IOException {
+    Files.writeString(directory.resolve("key"), cachectl("keygen").output());
+    Path input = Files.writeString(directory.resolve("input"), "abc");
+    String id = Command.tool("sha256sum", input).output().substring(0, 64);
+    String uri = "restic:cache?key-file=key";
+    cachectl("put", uri, id, input).succeedsSilently();
+    assertThat(cachectl("get", uri, id).output()).isEqualTo("abc");
+    assertThat(cachectl("info", uri).output()).contains("records: 1\n");
+  }
+
+  /** The script shows the command a terminal. Unlocking takes long enough for progress to show. */
+  @Test
+  void aRepositoryIsWarmedWithProgressAndReadThrough() throws IOException {
+    Files.writeString(directory.resolve("password"), "secret\n");
+    String restic = "restic -q --no-cache -r repo -p password ";
+    Command.tool("sh", "-c", restic + "init && " + restic + "backup password")
+        .in(directory)
+        .output();
+    String uri = "restic:cache?repo=repo&password-file=password";
+    String warm = "'%s' warm '%s'".formatted(CACHECTL, uri);
+    assertThat(Command.tool("script", "-qec", warm, "/dev/null").in(directory).output())
+        .contains("warming 100%");
+    String snapshot = "snapshots/" + directory.resolve("repo/snapshots").toFile().list()[0];
+    assertThat(cachectl("list", uri).output().lines()).hasSize(3).contains(snapshot);
+    assertThat(cachectl("get", uri, snapshot).output()).contains("/password\"]");
+  }
+
   @ParameterizedTest
   @CsvSource({
     "info mtac:absent, there is no store at",
@@ -92,6 +120,9 @@ class CachectlIT {
     "verify stumble:absent, there is no store at",
     "put stumble:absent 1, needs items",
     "info stumble:?name=x, STUMBLECACHE_LOCATION",
+    "warm mtac:absent, nothing behind it",
+    "info restic:c, either repo and password-file",
+    "info restic:c?key-file=absent, cannot read the key file",
     "frobnicate, frobnicate",
     "get, Missing required"
   })

@@ -1,8 +1,5 @@
 package org.libcache.stumble.internal;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
-import com.code_intelligence.jazzer.Jazzer;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -11,12 +8,10 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.libcache.files.testing.Jvm;
 import org.libcache.tier.Tier;
 
-/**
- * Damages a file as Jazzer's input says, and then reads and changes it. The small heap catches an
- * unbounded allocation, and the time-out a hang. {@code -Dlibcache.fuzz.runs} sets how long.
- */
+/** Damages a file as Jazzer's input says, and then reads and changes it. */
 public class FuzzTest {
   private static final Geometry GEOMETRY = new Geometry(12, Geometry.PAGE, 3);
   private static final Path FILE = Path.of("fuzzed.scache").toAbsolutePath();
@@ -25,25 +20,7 @@ public class FuzzTest {
 
   @Test
   void damageNeverCrashesHangsOrFalsifies(@TempDir Path directory) throws Exception {
-    int runs = Integer.getInteger("libcache.fuzz.runs", 800);
-    Process jazzer =
-        Stores.java(
-                "-Xmx128m",
-                Jazzer.class,
-                "--target_class=" + FuzzTest.class.getName(),
-                "--instrumentation_includes=org.libcache.stumble.**",
-                "--custom_hook_includes=org.libcache.stumble.**",
-                "-seed=1",
-                "-runs=" + runs,
-                "-timeout=20",
-                "-len_control=0",
-                "-max_len=60")
-            .directory(directory.toFile())
-            .redirectErrorStream(true)
-            .start();
-    String log = new String(jazzer.getInputStream().readAllBytes());
-    assertThat(jazzer.waitFor()).as(log).isZero();
-    assertThat(log).contains("Done " + runs + " runs");
+    Jvm.fuzz(FuzzTest.class, directory);
   }
 
   public static void fuzzerInitialize() throws IOException {

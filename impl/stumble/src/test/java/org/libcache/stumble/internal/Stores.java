@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.libcache.files.FileName;
 
-/** Stores with small nodes, and other JVMs, for tests. */
+/** Stores with small nodes, for tests. */
 public final class Stores {
   private Stores() {}
 
@@ -28,17 +28,5 @@ public final class Stores {
       inspector.verify(faults::add, _ -> {});
     }
     return faults;
-  }
-
-  /** Describes a JVM with this one's classes. */
-  public static ProcessBuilder java(Object... arguments) {
-    List<String> words = new ArrayList<>();
-    words.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    words.addAll(List.of("--enable-native-access=ALL-UNNAMED", "-XX:+UseSerialGC"));
-    words.addAll(List.of("-XX:-UsePerfData", "-cp", System.getProperty("java.class.path")));
-    for (Object argument : arguments) {
-      words.add(argument instanceof Class<?> main ? main.getName() : argument.toString());
-    }
-    return new ProcessBuilder(words);
   }
 }

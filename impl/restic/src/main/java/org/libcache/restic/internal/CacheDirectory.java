@@ -1,0 +1,190 @@
+package org.libcache.restic.internal;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileName;
+import org.libcache.files.OpenFile;
+import org.libcache.files.TextFile;
+
+/** The base directory: its version, and a home in it for each repository or key. */
+final class CacheDirectory {
+  static final int VERSION = 1;
+
+  /** The home of a cache that has a key file, and so no repository's id. */
+  static final String KEYED_HOME = "tier";
+
+  /** What this format owns in a home. restic has other things there. */
+  static final String BLOBS = "blobs";
+
+  static final String KEY_TABLE = "keys";
+  static final String TEMPORARY = "new";
+  static final String LOCK = "lock";
+
+  private static final String HINTS = "key";
+  private static final int MOST_VERSION_BYTES = 4096;
+  private static final byte[] TAG =
+      "Signature: 8a477f597d28d172789f06886806bc55\n".getBytes(US_ASCII);
+
+  private enum Age {
+    NEW,
+    OLDER,
+    CURRENT,
+
+    /** Newer, or not a number. */
+    UNKNOWN
+  }
+
+  final FileName base;
+  private final FileName versionFile;
+
+  CacheDirectory(FileName base) {
+    this.base = base;
+    this.versionFile = base.child("version");
+  }
+
+  /** Says why the directory must be left alone; or null if it need not. */
+  @Nullable String objection() {
+    try {
+      return age(versionFile.readAll(MOST_VERSION_BYTES)) == Age.UNKNOWN
+          ? versionFile
+              + " names a version other than "
+              + VERSION
+              + ", so the cache is left as it is"
+          : null;
+    } catch (IOException e) {
+      return String.valueOf(e.getMessage());
+    }
+  }
+
+  FileName.@Nullable Status versionStatus() throws IOException {
+    return versionFile.status();
+  }
+
+  /** Says whether the contents are of an older version, and are not to be read. */
+  boolean isOutdated() throws IOException {
+    return age(versionFile.readAll(MOST_VERSION_BYTES)) == Age.OLDER;
+  }
+
+  /** Returns the hints of every home, since a repository's id is known only once it is unlocked. */
+  Set<String> allHints() {
+    Set<String> hints = new HashSet<>();
+    try {
+      for (FileName home : homes()) {
+        hints.addAll(hints(home));
+      }
+    } catch (IOException e) {
+      // They only save time.
+    }
+    return hints;
+  }
+
+  static List<String> hints(FileName home) throws IOException {
+    return home.child(HINTS).list().stream().filter(Id::isName).toList();
+  }
+
+  /** Leaves a home with this hint alone. */
+  static void hint(FileName home, Id key) throws IOException {
+    home.child(HINTS).child(key.toString()).openOrCreate().close();
+    for (String other : hints(home)) {
+      if (!other.equals(key.toString())) {
+        home.child(HINTS).child(other).delete();
+      }
+    }
+  }
+
+  /** Makes the directory one of this version. */
+  void establish() throws IOException {
+    boolean isCurrent = age(versionFile.readAll(MOST_VERSION_BYTES)) == Age.CURRENT;
+    if (!isCurrent) {
+      try (OpenFile file = OpenFile.lock(versionFile)) {
+        Age age = age(file.read(0, MOST_VERSION_BYTES));
+        if (age == Age.UNKNOWN) {
+          throw new IOException(objection());
+        }
+        for (FileName home : age == Age.OLDER ? homes() : List.<FileName>of()) {
+          empty(home);
+        }
+        if (age != Age.CURRENT) {
+          file.truncate(0);
+          file.write(0, (VERSION + "\n").getBytes(US_ASCII));
+        }
+      }
+    }
+    FileName tag = base.child("CACHEDIR.TAG");
+    FileName.Status status = tag.status();
+    if (status == null || status.size() == 0) {
+      try (OpenFile file = tag.openOrCreate()) {
+        file.write(0, TAG);
+      }
+    }
+  }
+
+  /** Returns the files of blobs, snapshots and indexes in a home. */
+  static List<FileName> contents(FileName home) throws IOException {
+    List<FileName> files = new ArrayList<>();
+    for (String top : List.of(BLOBS, Kind.SNAPSHOT.directory, Kind.INDEX.directory)) {
+      files.addAll(contents(home, top));
+    }
+    return files;
+  }
+
+  /** Other names, such as those of restic's unfinished files, are passed over. */
+  static List<FileName> contents(FileName home, String top) throws IOException {
+    List<FileName> files = new ArrayList<>();
+    for (String group : home.child(top).list()) {
+      if (group.length() == 2 && Id.isName(group, 2)) {
+        FileName directory = home.child(top).child(group);
+        for (String name : directory.list()) {
+          if (name.startsWith(group)
+              && (top.equals(BLOBS) ? Id.isName(name, 2) : Id.isName(name))) {
+            files.add(directory.child(name));
+          }
+        }
+      }
+    }
+    return files;
+  }
+
+  /** The table goes first, so that a kill leaves no key its value. */
+  static void clear(FileName home) throws IOException {
+    home.child(KEY_TABLE).delete();
+    for (FileName file : contents(home)) {
+      drop(file);
+    }
+  }
+
+  static void drop(FileName file) throws IOException {
+    file.delete();
+    file.parent().deleteIfEmpty();
+  }
+
+  private static void empty(FileName home) throws IOException {
+    clear(home);
+    for (String hint : hints(home)) {
+      home.child(HINTS).child(hint).delete();
+    }
+  }
+
+  private List<FileName> homes() throws IOException {
+    return base.list().stream()
+        .filter(name -> Id.isName(name) || name.equals(KEYED_HOME))
+        .map(base::child)
+        .toList();
+  }
+
+  private static Age age(byte @Nullable [] contents) {
+    String text = contents == null ? "" : new String(TextFile.decode(contents), US_ASCII);
+    if (!text.matches("[+-]?\\d+")) {
+      return text.isEmpty() ? Age.NEW : Age.UNKNOWN;
+    }
+    int order = new BigInteger(text).compareTo(BigInteger.valueOf(VERSION));
+    return order < 0 ? Age.OLDER : order == 0 ? Age.CURRENT : Age.UNKNOWN;
+  }
+}
