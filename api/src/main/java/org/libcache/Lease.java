@@ -19,6 +19,17 @@ public interface Lease<V extends @Nullable Object> extends AutoCloseable {
   V value();
 
   /**
+   * Changes the value's cost, for one that has grown or shrunk. Other values are evicted at once if
+   * the limit requires it.
+   *
+   * @throws IllegalArgumentException if the cost is negative
+   * @throws IllegalStateException if the lease is closed
+   */
+  default void setCost(long cost) {
+    throw new UnsupportedOperationException("this lease is not from a cache");
+  }
+
+  /**
    * Lets go of the value, which may run the cache's callbacks on this thread. Closing twice is
    * harmless. So is closing from one of the cache's callbacks: it takes effect before the call that
    * ran the callback returns.

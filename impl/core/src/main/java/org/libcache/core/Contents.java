@@ -154,6 +154,22 @@ final class Contents<K, V extends @Nullable Object> {
     }
   }
 
+  void setCost(ValueRecord<K, V> record, long cost) {
+    if (record.disposed || record.leaving || record.cost == cost) {
+      record.cost = cost;
+      return;
+    }
+    close(record);
+    evictor.remove(record);
+    ledger.remove(record);
+    record.cost = cost;
+    ledger.add(record);
+    if (record.hasKey() && !record.oversized) {
+      evictor.add(record);
+    }
+    settle(record);
+  }
+
   boolean remove(K key, int hash) {
     Entry<K, V> entry = unexpiredEntryOf(key, hash);
     if (entry == null) {

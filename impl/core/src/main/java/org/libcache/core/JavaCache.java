@@ -356,6 +356,11 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     }
   }
 
+  void setCost(ValueRecord<K, V> record, long cost) {
+    notNegative("the cost", cost);
+    run(() -> engine.memory().setCost(record, cost));
+  }
+
   /** Drops a lease that needs the lock: at once, or if this is a callback, when its call ends. */
   void endLease(ValueRecord<K, V> record) {
     Caller<K, V> caller = callers.get();

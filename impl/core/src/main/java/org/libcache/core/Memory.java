@@ -273,6 +273,15 @@ public final class Memory<K, V extends @Nullable Object> {
     }
   }
 
+  void setCost(ValueRecord<K, V> record, long cost) {
+    lock.lock();
+    try {
+      contents.setCost(record, cost);
+    } finally {
+      lock.unlock();
+    }
+  }
+
   boolean remove(K key, int hash) {
     lock.lock();
     try {

@@ -22,10 +22,20 @@ final class RecordLease<K, V extends @Nullable Object> implements Lease<V> {
 
   @Override
   public V value() {
+    checkOpen();
+    return record.value;
+  }
+
+  @Override
+  public void setCost(long cost) {
+    checkOpen();
+    cache.setCost(record, cost);
+  }
+
+  private void checkOpen() {
     if (closed != 0) {
       throw new IllegalStateException("the lease is closed");
     }
-    return record.value;
   }
 
   @Override

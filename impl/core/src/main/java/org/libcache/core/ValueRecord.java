@@ -54,8 +54,8 @@ public final class ValueRecord<K, V extends @Nullable Object>
 
   final V value;
 
-  /** Unsigned, like every cost in the engine. */
-  final long cost;
+  /** Unsigned, like every cost in the engine. It changes under the lock. */
+  long cost;
 
   /** Whether the purge callbacks have anything to do with it. */
   final boolean purges;

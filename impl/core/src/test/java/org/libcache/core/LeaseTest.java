@@ -51,6 +51,23 @@ class LeaseTest {
   }
 
   @Test
+  void aValueThatGrowsPushesOthersOutAndAtLastItself() {
+    cache.setCostLimit(10);
+    cache.put(1, "grows", 1);
+    cache.put(2, "other", 4);
+    Lease<String> lease = cache.acquireIfPresent(1);
+    lease.setCost(6);
+    assertThat(cache.stats().cost()).isEqualTo(10);
+    lease.setCost(7);
+    assertThat(released).containsExactly("other");
+    lease.setCost(11);
+    Invariants.check(cache);
+    lease.close();
+    assertThat(released).containsExactly("other", "grows");
+    assertThatThrownBy(() -> lease.setCost(1)).isInstanceOf(IllegalStateException.class);
+  }
+
+  @Test
   void closingTwiceDropsOneHold() {
     cache.put(1, "a", 1);
     Lease<String> first = cache.acquireIfPresent(1);
