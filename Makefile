@@ -11,7 +11,7 @@ PACKAGE := scripts/mvn --quiet -DskipTests package --also-make --projects
 all: $(DIST).stamp
 
 $(DIST).stamp: $(SOURCES)
-	$(PACKAGE) native-shim,tools/cachectl
+	$(PACKAGE) native-shim,tools/cachectl,tools/git-status-cache
 	@touch $@
 
 demo: all
@@ -22,14 +22,14 @@ demo: all
 
 test:
 	@scripts/find-jdk >/dev/null
-	@scripts/need c++ cmake pkg-config python3 groff git restic script
+	@scripts/need c++ cmake pkg-config python3 groff git restic script zsh fish git-lfs
 	scripts/mvn verify
 
 install: all
 	@scripts/install $(DIST) "$(DESTDIR)$(PREFIX)"
 
 bench:
-	$(PACKAGE) benchmarks
+	$(PACKAGE) benchmarks,tools/git-status-cache
 	@benchmarks/run
 
 lint:

@@ -22,6 +22,7 @@
     <module>impl/purgeable</module>
     <module>native-shim</module>
     <module>tools/cachectl</module>
+    <module>tools/git-status-cache</module>
     <module>tck</module>
     <module>examples</module>
     <module>benchmarks</module>

@@ -4,6 +4,7 @@ module org.libcache.files {
   requires static transitive org.jspecify;
 
   exports org.libcache.files to
+      org.libcache.gitstatus,
       org.libcache.mtac,
       org.libcache.restic,
       org.libcache.stumble;

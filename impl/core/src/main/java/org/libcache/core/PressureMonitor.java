@@ -25,6 +25,10 @@ import org.libcache.core.memory.Gauge;
 public final class PressureMonitor {
   private static final long RETRY_NANOS = 1_000_000L;
   private static final long LONGEST_SLEEP_NANOS = 2_000_000_000L;
+  private static final long UNWATCHED_SLEEP_NANOS = 600_000_000_000L;
+
+  /** If not, memory is looked at only when a cache grows. */
+  boolean monitorsWhenIdle = !"false".equals(System.getProperty("libcache.monitorWhenIdle"));
 
   private final Set<WeakReference<Face>> watched = ConcurrentHashMap.newKeySet();
   private final List<Shortage> shortages = new ArrayList<>();
@@ -174,10 +178,15 @@ public final class PressureMonitor {
     if (level != null) {
       simulate(level, false);
     }
+    boolean maySleep = !monitorsWhenIdle && pending == null;
     for (Face face : faces()) {
       if (face.engine().needsUpkeep()) {
+        maySleep = false;
         face.run(face.engine()::keepUp);
       }
+    }
+    if (maySleep) {
+      return UNWATCHED_SLEEP_NANOS;
     }
     if (pending == null
         && faces().stream().allMatch(face -> face.engine().memory().relief.isEmpty())) {

@@ -86,6 +86,17 @@ class PressureMonitorTest {
   }
 
   @Test
+  void aMonitorThatRestsWhenIdleStillServesWriters() {
+    monitor.monitorsWhenIdle = false;
+    var cache = newCache();
+    write(cache, 2000, MIB, true);
+    assertThat(cached).isBetween(780 * MIB, 940 * MIB);
+    int before = readings;
+    pass(100);
+    assertThat(readings).isEqualTo(before);
+  }
+
+  @Test
   void nothingIsShedBelowTheMark() {
     var cache = newCache();
     write(cache, 895, MIB, true);

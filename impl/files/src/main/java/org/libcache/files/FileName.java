@@ -57,6 +57,11 @@ public final class FileName {
     return escaped.length() > 1 ? name.minus("/") : name;
   }
 
+  /** Takes an absolute path with one character for each byte. */
+  public static FileName ofBytes(String bytes) {
+    return new FileName(bytes);
+  }
+
   public FileName plus(String suffix) {
     return new FileName(bytes + suffix);
   }
@@ -85,7 +90,7 @@ public final class FileName {
   /** Returns the names in this directory, which are right if they are ASCII; or none. */
   public List<String> list() throws IOException {
     try (OpenFile directory = openToRead()) {
-      return directory == null ? List.of() : directory.list();
+      return directory == null ? List.of() : directory.list(false);
     }
   }
 

@@ -23,32 +23,32 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each takes up to six integers, so one handle serves for all.
  */
-enum Libc {
-  OPEN("open", false),
-  CLOSE("close", false),
-  PREAD("pread", true),
-  PWRITE("pwrite", true),
-  FSYNC("fsync", false),
-  FLOCK("flock", false),
-  FALLOCATE("posix_fallocate", false),
-  FTRUNCATE("ftruncate", false),
-  STATX("statx", false),
-  RENAME("rename", false),
-  UNLINK("unlink", false),
-  MKDIR("mkdir", false),
-  RMDIR("rmdir", false),
-  GETDENTS("getdents64", true),
-  FUTIMENS("futimens", false),
-  MMAP("mmap", true),
-  MUNMAP("munmap", false),
-  GETENV("secure_getenv", true),
-  STRERROR("strerror", true);
+public final class Libc {
+  static final Libc OPEN = new Libc("open", false);
+  public static final Libc CLOSE = new Libc("close", false);
+  static final Libc PREAD = new Libc("pread", true);
+  static final Libc PWRITE = new Libc("pwrite", true);
+  static final Libc FSYNC = new Libc("fsync", false);
+  static final Libc FLOCK = new Libc("flock", false);
+  static final Libc FALLOCATE = new Libc("posix_fallocate", false);
+  static final Libc FTRUNCATE = new Libc("ftruncate", false);
+  public static final Libc STATX = new Libc("statx", false);
+  static final Libc RENAME = new Libc("rename", false);
+  static final Libc UNLINK = new Libc("unlink", false);
+  static final Libc MKDIR = new Libc("mkdir", false);
+  static final Libc RMDIR = new Libc("rmdir", false);
+  static final Libc GETDENTS = new Libc("getdents64", true);
+  static final Libc FUTIMENS = new Libc("futimens", false);
+  static final Libc MMAP = new Libc("mmap", true);
+  static final Libc MUNMAP = new Libc("munmap", false);
+  static final Libc GETENV = new Libc("secure_getenv", true);
+  static final Libc STRERROR = new Libc("strerror", true);
 
-  static final int ENOENT = 2;
+  public static final int ENOENT = 2;
   static final int EINTR = 4;
-  static final int EAGAIN = 11;
+  public static final int EAGAIN = 11;
   static final int EEXIST = 17;
-  static final int ENOTDIR = 20;
+  public static final int ENOTDIR = 20;
 
   private static final MethodHandle CALL = link(Linker.Option.captureCallState("errno"));
   private static final MethodHandle BARE_CALL = link();
@@ -58,13 +58,13 @@ enum Libc {
           "reinterpret",
           methodType(MemorySegment.class, long.class, Arena.class, Consumer.class));
 
-  @SuppressWarnings("ImmutableEnumChecker") // It is only an address.
   private final MemorySegment function;
 
   /** Whether the result has 64 bits. */
   private final boolean isWide;
 
-  Libc(String name, boolean isWide) {
+  /** Finds a function of the C library. */
+  public Libc(String name, boolean isWide) {
     this.function = Linker.nativeLinker().defaultLookup().findOrThrow(name);
     this.isWide = isWide;
   }
@@ -93,13 +93,13 @@ enum Libc {
   }
 
   /** A quicker {@link #call}, for one that seldom fails and can then be made again for errno. */
-  long hopefully(long a, long b, long c, long d, long e) {
+  public long hopefully(long a, long b, long c, long d, long e) {
     long result = bare(a, b, c, d, e);
     return result != -1 ? result : call(a, b, c, d, e);
   }
 
   /** Returns the result, or the negated errno. */
-  long call(long... arguments) {
+  public long call(long... arguments) {
     long[] a = Arrays.copyOf(arguments, 6);
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment errno = arena.allocate(Linker.Option.captureStateLayout());
@@ -109,7 +109,7 @@ enum Libc {
         if (result != -1) {
           return result;
         }
-        if (errno.get(JAVA_INT, 0) != EINTR || this == CLOSE) {
+        if (errno.get(JAVA_INT, 0) != EINTR || equals(CLOSE)) {
           return -errno.get(JAVA_INT, 0);
         }
       }
@@ -119,7 +119,7 @@ enum Libc {
   }
 
   /** Returns a result that is no error, or throws "cannot VERB FILE: REASON". */
-  static long check(long result, String verb, Object file) throws FileException {
+  public static long check(long result, String verb, Object file) throws FileException {
     if (result < 0) {
       String reason = string(STRERROR.call(-result));
       throw new FileException((int) -result, "cannot " + verb + " " + file + ": " + reason);
@@ -144,7 +144,7 @@ enum Libc {
   }
 
   /** The reverse. */
-  static long string(Arena arena, String bytes) {
+  public static long string(Arena arena, String bytes) {
     return arena.allocateFrom(JAVA_BYTE, (bytes + '\0').getBytes(ISO_8859_1)).address();
   }
 

@@ -19,7 +19,9 @@ public final class OpenFile implements AutoCloseable {
   private static final int LOCK_UN = 8;
   private static final long POLL_NANOS = 100_000;
   private static final int ENTRY_LENGTH_AT = 16;
+  private static final int ENTRY_TYPE_AT = 18;
   private static final int ENTRY_NAME_AT = 19;
+  private static final int DT_DIR = 4;
   private static final int PROT_READ = 1;
   private static final int PROT_WRITE = 2;
   private static final int MAP_SHARED = 1;
@@ -28,7 +30,8 @@ public final class OpenFile implements AutoCloseable {
   private int descriptor;
   private boolean locked;
 
-  OpenFile(FileName name, int descriptor) {
+  /** Takes over a descriptor. The name is for messages. */
+  public OpenFile(FileName name, int descriptor) {
     this.name = name;
     this.descriptor = descriptor;
   }
@@ -127,8 +130,11 @@ public final class OpenFile implements AutoCloseable {
     Libc.FUTIMENS.bare(descriptor, 0, 0, 0, 0);
   }
 
-  /** Returns the names in a directory, with one character for each byte. */
-  List<String> list() throws IOException {
+  /**
+   * Returns the names in a directory, with one character for each byte; or only those that may be
+   * directories.
+   */
+  public List<String> list(boolean onlyDirectories) throws IOException {
     List<String> names = new ArrayList<>();
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment buffer = arena.allocate(4096, Long.BYTES);
@@ -136,7 +142,9 @@ public final class OpenFile implements AutoCloseable {
       while ((size = Libc.GETDENTS.hopefully(descriptor, buffer.address(), buffer.byteSize(), 0, 0))
           > 0) {
         for (long at = 0; at < size; at += buffer.get(JAVA_SHORT, at + ENTRY_LENGTH_AT)) {
-          names.add(buffer.getString(at + ENTRY_NAME_AT, ISO_8859_1));
+          if (!onlyDirectories || (buffer.get(JAVA_BYTE, at + ENTRY_TYPE_AT) & ~DT_DIR) == 0) {
+            names.add(buffer.getString(at + ENTRY_NAME_AT, ISO_8859_1));
+          }
         }
       }
       Libc.check(size == -Libc.ENOENT || size == -Libc.ENOTDIR ? 0 : size, "list", name);
