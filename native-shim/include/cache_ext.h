@@ -85,6 +85,13 @@ CACHE_PUBLIC_API int cache_add_tier(cache_t *cache, const char *uri, const cache
 CACHE_PUBLIC_API int cache_flush(cache_t *cache);
 
 /*
+ * Sets whether cost only fills the limit, and has no say in what is evicted. By default a costly
+ * value must be used more to stay, which gives the most hits. Choose this if a miss is as dear as
+ * its value is costly, so that what matters is the share of the cost that hits.
+ */
+CACHE_PUBLIC_API int cache_set_plain_weighting(cache_t *cache, bool plain);
+
+/*
  * Allocates zeroed memory that the stock purge callbacks of cache_callbacks.h can offer to the
  * kernel. It takes whole pages, so it suits large values. Put it in one cache only, and touch it
  * only while it is held: no key may be inside it. Gives NULL, with errno set, on failure.

@@ -1,10 +1,11 @@
 /*
  * Replays a trace from cold at each of some cost limits, and prints each with its hit ratio.
  *
- * Usage: replay LIMIT... < TRACE
+ * Usage: replay [--plain] [--bytes] LIMIT... < TRACE
  *
  * Each line of the trace is a request: a key and a size, both numbers. A limit is a number, or a
- * percentage of the total size of the distinct keys, such as 10%.
+ * percentage of the total size of the distinct keys, such as 10%. --plain chooses plain weighting,
+ * and --bytes also prints the share of the sizes that hit.
  */
 #include <cache.h>
 #include <cache_ext.h>
@@ -21,6 +22,9 @@ typedef struct {
 
 static request_t *requests;
 static size_t request_count;
+static bool is_plain;
+static double hit_size;
+static double total_size;
 
 static _Noreturn void die(const char *what, const char *detail) {
   fprintf(stderr, "replay: %s: %s\n", what, detail);
@@ -70,10 +74,14 @@ static cache_stats_t replay(size_t limit) {
     die("cache_create", cache_last_error());
   }
   cache_set_cost_hint(cache, limit);
+  cache_set_plain_weighting(cache, is_plain);
+  hit_size = total_size = 0;
   for (const request_t *r = requests; r < requests + request_count; r++) {
     void *value;
-    if (cache_get_and_retain(cache, r->key, &value) != 0 &&
-        cache_set_and_retain(cache, r->key, r->key, r->size) != 0) {
+    total_size += (double)r->size;
+    if (cache_get_and_retain(cache, r->key, &value) == 0) {
+      hit_size += (double)r->size;
+    } else if (cache_set_and_retain(cache, r->key, r->key, r->size) != 0) {
       die("cache_set_and_retain", cache_last_error());
     }
     cache_release_value(cache, r->key);
@@ -102,13 +110,23 @@ static size_t parse_limit(char *text) {
 }
 
 int main(int argc, char **argv) {
-  if (argc < 2) {
-    die("usage", "replay LIMIT... < TRACE");
+  bool shows_bytes = false;
+  int first = 1;
+  for (; first < argc && (!strcmp(argv[first], "--plain") || !strcmp(argv[first], "--bytes"));
+       first++) {
+    *(strcmp(argv[first], "--plain") == 0 ? &is_plain : &shows_bytes) = true;
+  }
+  if (first == argc) {
+    die("usage", "replay [--plain] [--bytes] LIMIT... < TRACE");
   }
   read_trace();
-  for (int i = 1; i < argc; i++) {
+  for (int i = first; i < argc; i++) {
     size_t limit = parse_limit(argv[i]);
-    printf("%zu %.2f\n", limit, 100.0 * (double)replay(limit).hits / (double)request_count);
+    printf("%zu %.2f", limit, 100.0 * (double)replay(limit).hits / (double)request_count);
+    if (shows_bytes) {
+      printf(" %.2f", total_size > 0 ? 100 * hit_size / total_size : 0);
+    }
+    putchar('\n');
   }
   return 0;
 }

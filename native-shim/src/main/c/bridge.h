@@ -33,7 +33,8 @@ enum {
   UP_GET_MINIMUM_COUNT,
   UP_SIMULATE, /* no handle; number: whether critical; value: whether this is a callback */
   UP_VISIT,    /* value: passed to DOWN_VISIT */
-  UP_STATS     /* value: a cache_stats_t to fill; number: whether to find the held cost */
+  UP_STATS,    /* value: a cache_stats_t to fill; number: whether to find the held cost */
+  UP_SET_PLAIN_WEIGHTING /* number */
 };
 
 typedef struct bridge_request_s {

@@ -53,13 +53,17 @@ static int check_with_key(const cache_t *cache, const void *key) {
   return code == 0 && !key ? fail(EINVAL, NULL_KEY) : code;
 }
 
+static uint32_t hash_of(const cache_t *cache, void *key) {
+  return instance_hash(cache, key, instance_text_size(cache, key));
+}
+
 static int set(cache_t *cache, void *key, void *value, cache_cost_t cost, uint64_t milliseconds) {
   int code = check_with_key(cache, key);
   if (code != 0) {
     return code;
   }
   return instance_ask(cache, &(bridge_request_t){.op = UP_SET,
-                                                 .hash = instance_hash(cache, key),
+                                                 .hash = hash_of(cache, key),
                                                  .key = (uintptr_t)key,
                                                  .value = (uintptr_t)value,
                                                  .number = cost,
@@ -84,8 +88,9 @@ int cache_get_and_retain(cache_t *cache, void *key, void **value_out) {
     *value_out = NULL;
     return code;
   }
-  uint32_t hash = instance_hash(cache, key);
-  if (lending_get(cache, key, hash, value_out)) {
+  size_t text_size = instance_text_size(cache, key);
+  uint32_t hash = instance_hash(cache, key, text_size);
+  if (lending_get(cache, key, text_size, hash, value_out)) {
     return 0;
   }
   bridge_request_t request = {.op = UP_GET, .hash = hash, .key = (uintptr_t)key};
@@ -126,8 +131,7 @@ int cache_remove(cache_t *cache, void *key) {
   if (code != 0) {
     return code;
   }
-  bridge_request_t request = {
-      .op = UP_REMOVE, .hash = instance_hash(cache, key), .key = (uintptr_t)key};
+  bridge_request_t request = {.op = UP_REMOVE, .hash = hash_of(cache, key), .key = (uintptr_t)key};
   code = instance_ask(cache, &request);
   return code == ENOENT ? fail(code, ABSENT_KEY) : code;
 }

@@ -22,6 +22,7 @@ static void copy_attributes(cache_t *cache, const cache_attributes_t *given) {
   cache->has_stock_purging = copy->value_make_purgeable_cb == cache_value_make_purgeable_cb &&
                              copy->value_make_nonpurgeable_cb == cache_value_make_nonpurgeable_cb;
   cache->has_string_keys = copy->key_is_equal_cb == cache_key_is_equal_cb_cstring;
+  cache->has_string_hash = cache->has_string_keys && copy->key_hash_cb == cache_key_hash_cb_cstring;
   cache->equal_to_itself = !copy->key_is_equal_cb || cache->has_string_keys;
 }
 

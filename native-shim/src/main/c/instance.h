@@ -9,6 +9,7 @@
 #include "cache_ext.h"
 #include "engine.h"
 #include "lending.h"
+#include "text.h"
 #include "thread.h"
 
 typedef struct tier {
@@ -21,6 +22,7 @@ struct cache_s {
   cache_attributes_t attributes; /* a copy, without the callbacks that change nothing */
   bool equal_to_itself;          /* whether a key can be matched by its address */
   bool has_string_keys;
+  bool has_string_hash; /* whether both key callbacks are the stock ones for strings */
   bool has_stock_purging;
   uint64_t handle;
   lending_t lending;
@@ -69,7 +71,16 @@ static inline int instance_ask(const cache_t *cache, bridge_request_t *request) 
   return engine_call(request);
 }
 
-static inline uint32_t instance_hash(const cache_t *cache, void *key) {
+/* Gives the size of a key that text.h can deal with, or else 0. */
+static inline size_t instance_text_size(const cache_t *cache, const void *key) {
+  size_t size = cache->has_string_hash ? strlen(key) + 1 : 0;
+  return text_is_short(size) ? size : 0;
+}
+
+static inline uint32_t instance_hash(const cache_t *cache, void *key, size_t text_size) {
+  if (text_size) {
+    return text_hash(key, text_size);
+  }
   uintptr_t hash = (uintptr_t)key;
   if (cache->attributes.key_hash_cb) {
     frame_t frame;

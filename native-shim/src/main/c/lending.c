@@ -29,7 +29,7 @@ typedef struct slot {
   void *_Atomic value;
   uint32_t hash_or_next_free;
   _Atomic uint32_t expiry; /* the second since 1970 in which it expires, or 0 */
-  char text[32];           /* a copy of a short string key, or ""; the last byte is always 0 */
+  char text[TEXT_MOST];    /* a copy of a short string key, or ""; the last byte is always 0 */
 } slot_t;
 
 static unsigned chunk_of(uint32_t number) {
@@ -82,7 +82,8 @@ static bool may_have_expired(slot_t *slot) {
   return expiry != 0 && time(NULL) + 1 >= expiry;
 }
 
-static bool get_from(cache_t *cache, uint32_t number, void *key, void **value_out) {
+static bool get_from(cache_t *cache, uint32_t number, void *key, size_t text_size,
+                     void **value_out) {
   slot_t *slot = slot_at(&cache->lending, number);
   for (;;) {
     uint64_t word = atomic_load(&slot->word);
@@ -93,7 +94,8 @@ static bool get_from(cache_t *cache, uint32_t number, void *key, void **value_ou
       return false;
     }
     bool same = (stored == key && cache->equal_to_itself) ||
-                (slot->text[0] && strcmp(slot->text, key) == 0);
+                (text_size ? text_equals(slot->text, key, text_size)
+                           : slot->text[0] && strcmp(slot->text, key) == 0);
     if (!update(&cache->lending, number, slot, word, same ? RETAIN + HIT : COMPARISON)) {
       continue;
     }
@@ -109,10 +111,10 @@ static bool get_from(cache_t *cache, uint32_t number, void *key, void **value_ou
   }
 }
 
-bool lending_get(cache_t *cache, void *key, uint32_t hash, void **value_out) {
+bool lending_get(cache_t *cache, void *key, size_t text_size, uint32_t hash, void **value_out) {
   index_search_t search = index_search(&cache->lending.by_key, hash);
   for (uint32_t number; index_next(&search, &number);) {
-    if (get_from(cache, number, key, value_out)) {
+    if (get_from(cache, number, key, text_size, value_out)) {
       return true;
     }
   }

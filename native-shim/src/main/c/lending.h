@@ -57,7 +57,7 @@ static inline uint32_t lending_mix(uint64_t hash) {
 }
 
 /* For any thread. False means that the engine must be asked. */
-bool lending_get(cache_t *cache, void *key, uint32_t hash, void **value_out);
+bool lending_get(cache_t *cache, void *key, size_t text_size, uint32_t hash, void **value_out);
 bool lending_release(lending_t *table, void *value);
 
 /* For the engine. These implement org.libcache.core.Borrower, which describes them. */

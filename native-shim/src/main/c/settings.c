@@ -41,6 +41,12 @@ int cache_set_ttl(cache_t *cache, uint64_t milliseconds) {
   return code != 0 ? code : instance_ask(cache, &request);
 }
 
+int cache_set_plain_weighting(cache_t *cache, bool plain) {
+  bridge_request_t request = {.op = UP_SET_PLAIN_WEIGHTING, .number = plain};
+  int code = instance_check(cache);
+  return code != 0 ? code : instance_ask(cache, &request);
+}
+
 void cache_simulate_memory_warning_event(uint64_t level) {
   enum { CRITICAL = 4 };
   if (engine_is_running() && !engine_is_lost && thread_check_stack() == 0) {

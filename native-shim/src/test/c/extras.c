@@ -3,7 +3,27 @@
 #include <cache_ext.h>
 #include <cache_private.h>
 
+#include "../../main/c/text.h"
 #include "check.h"
+
+static void every_byte_of_a_short_key_counts(void) {
+  for (size_t size = TEXT_LEAST; size <= TEXT_MOST; size++) {
+    char key[TEXT_MOST];
+    char copy[TEXT_MOST];
+    memset(key, 'k', sizeof key);
+    memset(copy, 'x', sizeof copy);
+    key[size - 1] = '\0';
+    memcpy(copy, key, size);
+    CHECK(text_is_short(size) && text_equals(copy, key, size));
+    CHECK(text_hash(copy, size) == text_hash(key, size));
+    for (size_t at = 0; at < size; at++) {
+      copy[at] ^= 1;
+      CHECK(!text_equals(copy, key, size) && text_hash(copy, size) != text_hash(key, size));
+      copy[at] ^= 1;
+    }
+  }
+  CHECK(!text_is_short(0) && !text_is_short(TEXT_LEAST - 1) && !text_is_short(TEXT_MOST + 1));
+}
 
 static void statistics(void) {
   cache_t *cache = plain_cache();
@@ -104,9 +124,12 @@ static void null_is_survived(void) {
 }
 
 int main(int argc, char **argv) {
-  static const scenario_t scenarios[] = {
-      SCENARIO(statistics),       SCENARIO(errors),
-      SCENARIO(printing),         SCENARIO(destroy_gives_up_one_reference),
-      SCENARIO(null_is_survived), {NULL, NULL}};
+  static const scenario_t scenarios[] = {SCENARIO(statistics),
+                                         SCENARIO(errors),
+                                         SCENARIO(printing),
+                                         SCENARIO(destroy_gives_up_one_reference),
+                                         SCENARIO(null_is_survived),
+                                         SCENARIO(every_byte_of_a_short_key_counts),
+                                         {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

@@ -38,6 +38,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
   private final long costLimit;
   private final long countLimit;
   private final long minimumCount;
+  private final boolean plainWeighting;
   private final @Nullable Duration timeToLive;
 
   private CacheAttributes(Builder<K, V> builder) {
@@ -52,6 +53,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     costLimit = builder.costLimit;
     countLimit = builder.countLimit;
     minimumCount = builder.minimumCount;
+    plainWeighting = builder.plainWeighting;
     timeToLive = builder.timeToLive;
   }
 
@@ -115,6 +117,11 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     return minimumCount;
   }
 
+  /** Says whether cost has no say in what is evicted. */
+  public boolean plainWeighting() {
+    return plainWeighting;
+  }
+
   /** Returns how long a key lasts after it is set, if not for ever. */
   public @Nullable Duration timeToLive() {
     return timeToLive;
@@ -156,6 +163,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     private long costLimit;
     private long countLimit;
     private long minimumCount;
+    private boolean plainWeighting;
     private @Nullable Duration timeToLive;
 
     private Builder() {}
@@ -237,6 +245,16 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     /** Sets the number of values below which only critical memory pressure, or a limit, evicts. */
     public Builder<K, V> minimumCount(long count) {
       minimumCount = checked("minimum count", count);
+      return this;
+    }
+
+    /**
+     * Sets whether cost only fills the limit, and has no say in what is evicted. By default a
+     * costly value must be used more to stay, which gives the most hits. Choose this if a miss is
+     * as dear as its value is costly, so that what matters is the share of the cost that hits.
+     */
+    public Builder<K, V> plainWeighting(boolean plain) {
+      plainWeighting = plain;
       return this;
     }
 

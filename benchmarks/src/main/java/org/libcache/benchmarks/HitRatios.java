@@ -17,8 +17,12 @@ import java.util.zip.GZIPInputStream;
 
 /** Replays traces through the C replayer, and through Caffeine at the same limits. */
 final class HitRatios {
-  /** Hit ratios in percent, at one limit. */
-  record Result(String trace, boolean sized, String limit, double libcache, double caffeine) {}
+  /** The shares of the requests, and of their sizes, that hit; in percent. */
+  record Ratios(double hits, double bytes) {}
+
+  /** The ratios at one limit. */
+  record Result(
+      String trace, boolean sized, String limit, Ratios libcache, Ratios plain, Ratios caffeine) {}
 
   private record Request(long key, int size) {}
 
@@ -29,7 +33,9 @@ final class HitRatios {
   /** Takes the replayer, and a directory of gzipped traces. */
   public static void main(String[] args) throws IOException, InterruptedException {
     List<Result> results = measure(Path.of(args[0]), Path.of(args[1]));
-    System.out.println("| Trace | Limit | libcache | Caffeine |\n|---|--:|--:|--:|");
+    System.out.println(
+        "| Trace | Limit | libcache | Plain | Caffeine | Bytes: libcache | Plain | Caffeine |\n"
+            + "|---|--:|--:|--:|--:|--:|--:|--:|");
     for (Result result : results) {
       print(result);
     }
@@ -38,8 +44,18 @@ final class HitRatios {
   }
 
   private static void print(Result r) {
+    String three = " %.1f | %.1f | %.1f |";
     System.out.printf(
-        Locale.ROOT, "| %s | %s | %.1f | %.1f |%n", r.trace, r.limit, r.libcache, r.caffeine);
+        Locale.ROOT,
+        "| %s | %s |" + three + (r.sized ? three : " | | |") + "%n",
+        r.trace,
+        r.limit,
+        r.libcache.hits,
+        r.plain.hits,
+        r.caffeine.hits,
+        r.libcache.bytes,
+        r.plain.bytes,
+        r.caffeine.bytes);
   }
 
   static Result mean(List<Result> results, boolean sized) {
@@ -48,8 +64,15 @@ final class HitRatios {
         sized ? "Mean, sized" : "Mean, unit cost",
         sized,
         "all",
-        chosen.stream().mapToDouble(Result::libcache).average().orElse(Double.NaN),
-        chosen.stream().mapToDouble(Result::caffeine).average().orElse(Double.NaN));
+        mean(chosen.stream().map(Result::libcache).toList()),
+        mean(chosen.stream().map(Result::plain).toList()),
+        mean(chosen.stream().map(Result::caffeine).toList()));
+  }
+
+  private static Ratios mean(List<Ratios> all) {
+    return new Ratios(
+        all.stream().mapToDouble(Ratios::hits).average().orElse(Double.NaN),
+        all.stream().mapToDouble(Ratios::bytes).average().orElse(Double.NaN));
   }
 
   static List<Result> measure(Path replayer, Path traces) throws IOException, InterruptedException {
@@ -63,16 +86,27 @@ final class HitRatios {
         List<Request> requests = new String(text, US_ASCII).lines().map(HitRatios::parse).toList();
         boolean sized = requests.stream().anyMatch(request -> request.size != 1);
         String name = file.getFileName().toString().replace(".txt.gz", "");
-        List<String> lines = replay(replayer, text);
+        List<String> lines = replay(replayer, text, List.of("--bytes"));
+        List<String> plain = sized ? replay(replayer, text, List.of("--bytes", "--plain")) : lines;
         for (int i = 0; i < LIMITS.size(); i++) {
-          String[] words = lines.get(i).split(" ", 2);
-          double caffeine = caffeine(requests, Long.parseLong(words[0]));
+          Ratios caffeine = caffeine(requests, Long.parseLong(lines.get(i).split(" ", 2)[0]));
           results.add(
-              new Result(name, sized, LIMITS.get(i), Double.parseDouble(words[1]), caffeine));
+              new Result(
+                  name,
+                  sized,
+                  LIMITS.get(i),
+                  ratios(lines.get(i)),
+                  ratios(plain.get(i)),
+                  caffeine));
         }
       }
     }
     return results;
+  }
+
+  private static Ratios ratios(String line) {
+    String[] words = line.split(" ", 3);
+    return new Ratios(Double.parseDouble(words[1]), Double.parseDouble(words[2]));
   }
 
   private static Request parse(String line) {
@@ -80,9 +114,10 @@ final class HitRatios {
     return new Request(Long.parseLong(words[0]), Integer.parseInt(words[1]));
   }
 
-  private static List<String> replay(Path replayer, byte[] trace)
+  private static List<String> replay(Path replayer, byte[] trace, List<String> options)
       throws IOException, InterruptedException {
     ProcessBuilder builder = new ProcessBuilder(replayer.toString());
+    builder.command().addAll(options);
     builder.command().addAll(LIMITS);
     Process process = builder.redirectError(ProcessBuilder.Redirect.INHERIT).start();
     try (OutputStream in = process.getOutputStream()) {
@@ -95,7 +130,7 @@ final class HitRatios {
     return lines;
   }
 
-  private static double caffeine(List<Request> requests, long limit) {
+  private static Ratios caffeine(List<Request> requests, long limit) {
     Cache<Long, Integer> cache =
         Caffeine.newBuilder()
             .executor(Runnable::run)
@@ -103,13 +138,17 @@ final class HitRatios {
             .<Long, Integer>weigher((key, size) -> size)
             .build();
     long hits = 0;
+    long bytes = 0;
     for (Request request : requests) {
       if (cache.getIfPresent(request.key) != null) {
         hits++;
+        bytes += request.size;
       } else {
         cache.put(request.key, request.size);
       }
     }
-    return 100.0 * hits / requests.size();
+    return new Ratios(
+        100.0 * hits / requests.size(),
+        100.0 * bytes / requests.stream().mapToLong(Request::size).sum());
   }
 }

@@ -12,7 +12,8 @@ import org.libcache.testing.Tree;
 /** A hit ratio does not depend on time, so unlike the other figures it can be a test. */
 class HitRatiosIT {
   @Test
-  void theMeanHitRatioIsWithinAPointOfCaffeines(@TempDir Path directory) throws Exception {
+  void theMeanHitRatioBeatsCaffeinesWhereCostsDifferAndMatchesItElsewhere(@TempDir Path directory)
+      throws Exception {
     Path traces = Path.of(System.getProperty("libcache.data"), "traces");
     assumeTrue(
         Files.isDirectory(traces) || "true".equals(System.getenv("CI")),
@@ -21,9 +22,12 @@ class HitRatiosIT {
         Tree.installIn(directory)
             .build(directory.resolve("replay"), Tree.ROOT.resolve("examples/src/main/c/replay.c"));
     var results = HitRatios.measure(replayer, traces);
-    for (boolean sized : new boolean[] {false, true}) {
-      HitRatios.Result mean = HitRatios.mean(results, sized);
-      assertThat(mean.libcache()).as("%s", results).isGreaterThan(mean.caffeine() - 1);
-    }
+    HitRatios.Result unit = HitRatios.mean(results, false);
+    assertThat(unit.libcache().hits()).as("%s", results).isGreaterThan(unit.caffeine().hits() - 1);
+    HitRatios.Result sized = HitRatios.mean(results, true);
+    assertThat(sized.libcache().hits())
+        .as("%s", results)
+        .isGreaterThan(sized.caffeine().hits() + 3);
+    assertThat(sized.plain().bytes()).as("%s", results).isGreaterThan(sized.libcache().bytes());
   }
 }

@@ -110,6 +110,8 @@ final class NativeCache implements Face {
       engine.memory().setMinimumCount(number);
     } else if (op == bridge_h.UP_GET_MINIMUM_COUNT()) {
       return engine.memory().minimumCount();
+    } else if (op == bridge_h.UP_SET_PLAIN_WEIGHTING()) {
+      engine.memory().setPlainWeighting(number != 0);
     } else if (op == bridge_h.UP_VISIT()) {
       engine.memory().forEach((k, v) -> link.call(bridge_h.DOWN_VISIT(), k, address(v), value));
     } else if (op == bridge_h.UP_STATS()) {

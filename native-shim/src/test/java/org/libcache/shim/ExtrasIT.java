@@ -10,7 +10,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The functions beyond the contract. */
 class ExtrasIT {
   @ParameterizedTest
-  @ValueSource(strings = {"statistics", "destroy_gives_up_one_reference", "null_is_survived"})
+  @ValueSource(
+      strings = {
+        "statistics",
+        "destroy_gives_up_one_reference",
+        "null_is_survived",
+        "every_byte_of_a_short_key_counts"
+      })
   void works(String name) {
     scenario("extras.c", name).succeedsSilently();
   }

@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
  * the cache's lock, and none can fail.
  *
  * <p>With a limit, records are ranked by Caffeine. Those that it turns away wait in a queue until
- * their room is needed, and are ranked again if they are hit first.
+ * their room is needed, and are ranked again if they are hit first. Once costs are seen to differ,
+ * an {@link Appraiser} has them instead, and may have a costlier record go in their place.
  *
  * <p>With no limit there is nothing for Caffeine to fit, and two queues keep the records in order
  * of use: those that have been hit, and those that go first. So a scan cannot flush the hot values.
@@ -19,6 +20,9 @@ final class Evictor<K, V extends @Nullable Object> {
     /** It has no key, or is oversized, or has just been chosen. */
     NOWHERE,
     RANKED,
+
+    /** Turned away by Caffeine, and with the appraiser. */
+    NOMINATED,
     QUEUED,
 
     /** Queued behind the others, having been hit when there was no limit. */
@@ -37,6 +41,13 @@ final class Evictor<K, V extends @Nullable Object> {
   private final RecordQueue<K, V> costless = new RecordQueue<>();
   private @Nullable Scale scale;
   private @Nullable Ranking<K, V> ranking;
+  private @Nullable Appraiser<K, V> appraiser;
+  private boolean weighsPlainly;
+
+  /** The extremes of the weights that the ranking has had. */
+  private int lightest = Integer.MAX_VALUE;
+
+  private int heaviest;
   private long rankedCount;
   private long favoredCount;
 
@@ -56,12 +67,23 @@ final class Evictor<K, V extends @Nullable Object> {
       }
       if (old != null && scale != null && scale.weighsLike(old)) {
         ranking.setMaximum(scale.maximum());
+        if (appraiser != null) {
+          appraiser.setScale(scale);
+        }
       } else {
+        dropAppraiser();
         ranking.all().forEach(this::unrank);
         dropRanking();
       }
     } catch (RuntimeException | Error e) {
       recover(e);
+    }
+  }
+
+  void setPlainWeighting(boolean plain) {
+    weighsPlainly = plain;
+    if (plain) {
+      dropAppraiser();
     }
   }
 
@@ -111,11 +133,17 @@ final class Evictor<K, V extends @Nullable Object> {
     try {
       int hits = times;
       if (record.place != Place.RANKED) {
+        if (record.place == Place.NOMINATED && appraiser != null) {
+          appraiser.reprieve(record);
+        }
         remove(record);
         admit(record);
         hits--;
       }
-      if (ranking != null && record.place == Place.RANKED) {
+      if (ranking != null && record.place == Place.RANKED && hits > 0) {
+        if (appraiser != null) {
+          appraiser.hit(record, hits);
+        }
         ranking.hit(record, hits);
       }
     } catch (RuntimeException | Error e) {
@@ -129,6 +157,9 @@ final class Evictor<K, V extends @Nullable Object> {
   void remove(ValueRecord<K, V> record) {
     Place place = record.place;
     record.place = Place.NOWHERE;
+    if (appraiser != null && (place == Place.RANKED || place == Place.NOMINATED)) {
+      appraiser.remove(record, place == Place.NOMINATED);
+    }
     if (place == Place.QUEUED) {
       queued.remove(record);
     } else if (place == Place.FAVORED) {
@@ -155,7 +186,7 @@ final class Evictor<K, V extends @Nullable Object> {
     while (true) {
       ValueRecord<K, V> record = forCost ? null : costless.coldest();
       if (record == null) {
-        record = coldest();
+        record = coldest(forCost);
       }
       if (record != null && forCost && record.cost == 0) {
         remove(record);
@@ -201,10 +232,15 @@ final class Evictor<K, V extends @Nullable Object> {
     queued.addColdest(chosen);
   }
 
-  private @Nullable ValueRecord<K, V> coldest() {
+  private @Nullable ValueRecord<K, V> coldest(boolean forCost) {
     limitFavored();
     if (queued.coldest() == null && favoredCount > 0) {
       return favored.coldest();
+    }
+    ValueRecord<K, V> chosen =
+        queued.coldest() != null || appraiser == null ? null : appraiser.choose(forCost);
+    if (chosen != null) {
+      return chosen;
     }
     if (queued.coldest() == null && ranking != null && rankedCount > 0) {
       try {
@@ -231,17 +267,55 @@ final class Evictor<K, V extends @Nullable Object> {
       return;
     }
     if (ranking == null) {
-      ranking = new Ranking<>(scale.maximum(), this::unrank);
+      ranking = new Ranking<>(scale, this::unrank);
+    }
+    lightest = Math.min(lightest, weight);
+    heaviest = Math.max(heaviest, weight);
+    if (appraiser == null && !weighsPlainly && heaviest / 2 >= lightest) {
+      startAppraiser(scale);
+    }
+    if (appraiser != null) {
+      appraiser.makeRoomFor(records.size());
+      appraiser.add(record);
     }
     record.place = Place.RANKED;
     rankedCount++;
-    ranking.add(record, weight);
+    ranking.add(record);
+  }
+
+  private void startAppraiser(Scale current) {
+    Appraiser<K, V> started = new Appraiser<>(current);
+    for (var r = records.first(); r != null; r = records.after(r)) {
+      if (r.place == Place.RANKED) {
+        started.adopt(r);
+      }
+    }
+    appraiser = started;
+  }
+
+  private void dropAppraiser() {
+    Appraiser<K, V> old = appraiser;
+    appraiser = null;
+    for (var r = old == null ? null : old.anyRecord();
+        old != null && r != null;
+        r = old.anyRecord()) {
+      old.remove(r, r.place == Place.NOMINATED);
+      if (r.place == Place.NOMINATED) {
+        enqueue(r);
+      }
+    }
   }
 
   private void unrank(ValueRecord<K, V> record) {
-    if (record.place == Place.RANKED) {
-      rankedCount--;
+    if (record.place != Place.RANKED) {
+      return;
+    }
+    rankedCount--;
+    if (appraiser == null) {
       enqueue(record);
+    } else {
+      record.place = Place.NOMINATED;
+      appraiser.nominate(record);
     }
   }
 
@@ -256,6 +330,9 @@ final class Evictor<K, V extends @Nullable Object> {
   }
 
   private void dropRanking() {
+    dropAppraiser();
+    lightest = Integer.MAX_VALUE;
+    heaviest = 0;
     ranking = null;
     for (var r = records.first(); r != null && rankedCount > 0; r = records.after(r)) {
       unrank(r);

@@ -46,6 +46,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     engine = new Engine<>(callbacks, null, monitor);
     engine.memory().setCostLimit(attributes.costLimit());
     engine.memory().setCountLimit(attributes.countLimit());
+    engine.memory().setPlainWeighting(attributes.plainWeighting());
     engine.memory().setMinimumCount(attributes.minimumCount());
     engine.memory().setMillisToLive(Expirer.millis(attributes.timeToLive()));
     watched = monitor.watch(this);

@@ -402,6 +402,17 @@ public final class Memory<K, V extends @Nullable Object> {
     }
   }
 
+  /** Sets whether cost has no say in what is evicted. */
+  public void setPlainWeighting(boolean plain) {
+    lock.lock();
+    try {
+      checkAlive();
+      contents.evictor.setPlainWeighting(plain);
+    } finally {
+      lock.unlock();
+    }
+  }
+
   /** Returns the number of values below which only critical pressure evicts. */
   public long minimumCount() {
     return relief.minimumCount;

@@ -13,43 +13,43 @@ import org.jspecify.annotations.Nullable;
  * any call and on the calling thread.
  */
 final class Ranking<K, V extends @Nullable Object> {
-  private final Cache<ValueRecord<K, V>, Integer> weights;
-  private final Policy.Eviction<ValueRecord<K, V>, Integer> eviction;
+  private final Cache<ValueRecord<K, V>, Boolean> records;
+  private final Policy.Eviction<ValueRecord<K, V>, Boolean> eviction;
 
-  Ranking(long maximum, Consumer<ValueRecord<K, V>> onRejected) {
-    weights =
+  Ranking(Scale scale, Consumer<ValueRecord<K, V>> onRejected) {
+    records =
         Caffeine.newBuilder()
             .executor(Runnable::run)
             .initialCapacity(16) // Without one, it ignores hits until it is half full.
-            .maximumWeight(maximum)
-            .<ValueRecord<K, V>, Integer>weigher((record, weight) -> weight)
-            .<ValueRecord<K, V>, Integer>evictionListener(
-                (record, weight, cause) -> {
+            .maximumWeight(scale.maximum())
+            .<ValueRecord<K, V>, Boolean>weigher((record, unused) -> scale.weigh(record.cost))
+            .<ValueRecord<K, V>, Boolean>evictionListener(
+                (record, unused, cause) -> {
                   if (record != null) {
                     onRejected.accept(record);
                   }
                 })
             .build();
-    eviction = weights.policy().eviction().orElseThrow();
+    eviction = records.policy().eviction().orElseThrow();
   }
 
   void setMaximum(long maximum) {
     eviction.setMaximum(maximum);
   }
 
-  void add(ValueRecord<K, V> record, int weight) {
-    weights.put(record, weight);
+  void add(ValueRecord<K, V> record) {
+    records.put(record, true);
   }
 
   @SuppressWarnings("CheckReturnValue") // The lookups are made for Caffeine to count.
   void hit(ValueRecord<K, V> record, int times) {
     for (int i = 0; i < times; i++) {
-      weights.getIfPresent(record);
+      records.getIfPresent(record);
     }
   }
 
   void remove(ValueRecord<K, V> record) {
-    weights.invalidate(record);
+    records.invalidate(record);
   }
 
   @Nullable ValueRecord<K, V> coldest() {

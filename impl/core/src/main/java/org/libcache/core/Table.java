@@ -56,7 +56,7 @@ final class Table<N extends Table.Node<N>> {
     var array = buckets;
     int index = node.hash & (array.length() - 1);
     node.next = array.get(index);
-    array.set(index, node);
+    array.lazySet(index, node);
   }
 
   void remove(N node) {
@@ -67,7 +67,7 @@ final class Table<N extends Table.Node<N>> {
       before = requireNonNull(n, "the node is not in the table");
     }
     if (before == null) {
-      array.set(index, node.next);
+      array.lazySet(index, node.next);
     } else {
       before.next = node.next;
     }

@@ -90,6 +90,17 @@ public final class ValueRecord<K, V extends @Nullable Object>
   @Nullable ValueRecord<K, V> colder;
   @Nullable ValueRecord<K, V> warmer;
 
+  /** Belongs to {@link Appraiser}, as do the next three. */
+  double worth;
+
+  /** The margin at its last use. */
+  int margin;
+
+  /** Its streak of prompt uses in the high four bits, and all its uses in the low four. */
+  byte uses;
+
+  byte band;
+
   /** Belongs to {@link Touches}. Threads race on it, and may lose each other's updates. */
   byte touches;
 

@@ -6,6 +6,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcache.Cache;
 import org.libcache.CacheAttributes;
@@ -16,7 +17,7 @@ import org.libcache.Loaded;
 
 /** What is evicted first, which the contract leaves open, and how it is counted. */
 class EvictionTest {
-  private final Cache<Integer, Object> cache =
+  private Cache<Integer, Object> cache =
       Cache.create("eviction", CacheAttributes.<Integer, Object>builder().build());
 
   @AfterEach
@@ -51,6 +52,38 @@ class EvictionTest {
     request(1000, 4000, cost);
     assertThat(present(0, 500)).isGreaterThan(490);
     assertThat(cache.stats().count()).isEqualTo(1000);
+  }
+
+  /** Costly keys are used twice as often, so by use alone they have the better claim. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void cheapValuesDisplaceCostlyOnesUnlessWeightingIsPlain(boolean plain) {
+    cache =
+        Cache.create(
+            "eviction", CacheAttributes.<Integer, Object>builder().plainWeighting(plain).build());
+    cache.setCostLimit(2000);
+    for (int round = 0; round < 5; round++) {
+      request(0, 100, 100);
+      request(0, 100, 100);
+      request(1000, 2000, 1);
+    }
+    assertThat(present(1000, 2000) > 950).isEqualTo(!plain);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"100, 0", "500, 0", "900, 0", "100, 3000", "500, 3000", "900, 3000"})
+  void aCostlyValueThatIsHotStaysThroughAScan(long cost, int firstUse) {
+    cache.setCostLimit(1000);
+    int misses = 0;
+    for (int key = 1; key < 10_000; key += 20) {
+      if (key > firstUse && !has(0)) {
+        misses++;
+        request(0, 1, cost);
+      }
+      request(key, key + 20, 1);
+    }
+    assertThat(misses).isLessThan(10);
+    assertThat(has(0)).isTrue();
   }
 
   @Test

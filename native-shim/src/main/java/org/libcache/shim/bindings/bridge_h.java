@@ -221,6 +221,15 @@ public class bridge_h extends bridge_h$shared {
     public static int UP_STATS() {
         return UP_STATS;
     }
+    private static final int UP_SET_PLAIN_WEIGHTING = (int)22L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_SET_PLAIN_WEIGHTING = 22
+     * }
+     */
+    public static int UP_SET_PLAIN_WEIGHTING() {
+        return UP_SET_PLAIN_WEIGHTING;
+    }
     private static final int BRIDGE_MESSAGE_SIZE = (int)512L;
     /**
      * {@snippet lang=c :
