@@ -1,6 +1,6 @@
 /*
- * Times requests (get, on a miss set, release) on libcache and on the baseline, in turns. Keys are
- * strings, drawn uniformly, and never the pointers that the cache stores.
+ * Times requests (get, on a miss set, release) on libcache, the baseline and LevelDB, in turns.
+ * Keys are strings, drawn uniformly, and never the pointers that the cache stores.
  */
 #include <cache_callbacks.h>
 #include <cache_private.h>
@@ -9,9 +9,10 @@
 #include <string.h>
 
 #include "baseline.h"
+#include "leveldb_peer.h"
 #include "median.h"
 
-enum { WARM_UP_ROUNDS = 4, ROUNDS = 11, MAX_KEYS = 200000, MAX_THREADS = 2 };
+enum { WARM_UP_ROUNDS = 4, ROUNDS = 11, MAX_KEYS = 200000, MAX_THREADS = 2, PEERS = 3 };
 
 typedef struct {
   int (*create)(const char *, cache_attributes_t *, cache_t **);
@@ -33,6 +34,7 @@ typedef struct {
   const peer_t *peer;
   const workload_t *workload;
   uint64_t seed;
+  double *each; /* NULL, or room for the seconds that each request takes */
 } job_t;
 
 static char keys[MAX_KEYS][24];
@@ -49,6 +51,7 @@ static void *work(void *argument) {
     job.seed = job.seed * 6364136223846793005U + 1442695040888963407U;
     char *key = keys[(job.seed >> 32) * job.workload->keys >> 32];
     void *value;
+    double start = job.each ? seconds_now() : 0;
     if (peer->get(peer->cache, key, &value) != 0 &&
         peer->set(peer->cache, key, value = malloc(16), 1) != 0) {
       abort();
@@ -56,17 +59,22 @@ static void *work(void *argument) {
     if (peer->release(peer->cache, value) != 0) {
       abort();
     }
+    if (job.each) {
+      job.each[i] = seconds_now() - start;
+    }
   }
   return NULL;
 }
 
 /* Gives the nanoseconds that a thread takes for a request. */
-static double time_round(const peer_t *peer, const workload_t *workload, int threads, int round) {
+static double time_round(const peer_t *peer, const workload_t *workload, int threads, int round,
+                         double *each) {
   job_t jobs[MAX_THREADS];
   pthread_t workers[MAX_THREADS];
   double start = seconds_now();
   for (int i = 0; i < threads; i++) {
-    jobs[i] = (job_t){peer, workload, 1 + (uint64_t)round * MAX_THREADS + i};
+    jobs[i] = (job_t){peer, workload, 1 + (uint64_t)round * MAX_THREADS + i,
+                      each ? each + i * workload->requests : NULL};
     pthread_create(&workers[i], NULL, work, &jobs[i]);
   }
   for (int i = 0; i < threads; i++) {
@@ -75,34 +83,56 @@ static double time_round(const peer_t *peer, const workload_t *workload, int thr
   return (seconds_now() - start) * 1e9 / (double)workload->requests;
 }
 
+/* Gives the nanoseconds that one request in a thousand exceeds. */
+static double tail_of(const peer_t *peer, const workload_t *workload, int threads) {
+  long count = workload->requests * threads;
+  double *each = calloc(count, sizeof *each);
+  if (!each) {
+    abort();
+  }
+  time_round(peer, workload, threads, WARM_UP_ROUNDS + ROUNDS, each);
+  median(each, (int)count); /* which sorts them */
+  double tail = each[count - count / 1000] * 1e9;
+  free(each);
+  return tail;
+}
+
 static void compare(const workload_t *workload, int threads) {
   peer_t peers[] = {{cache_create, cache_set_count_hint, cache_set_and_retain, cache_get_and_retain,
                      cache_release_value, NULL},
                     {baseline_create, baseline_set_count_hint, baseline_set_and_retain,
-                     baseline_get_and_retain, baseline_release_value, NULL}};
+                     baseline_get_and_retain, baseline_release_value, NULL},
+                    {leveldb_peer_create, leveldb_peer_limit, leveldb_peer_set, leveldb_peer_get,
+                     leveldb_peer_release, NULL}};
   cache_attributes_t attributes = {.version = CACHE_ATTRIBUTES_VERSION_2,
                                    .key_hash_cb = cache_key_hash_cb_cstring,
                                    .key_is_equal_cb = cache_key_is_equal_cb_cstring,
                                    .key_retain_cb = copy_key,
                                    .key_release_cb = cache_release_cb_free,
                                    .value_release_cb = cache_release_cb_free};
-  double times[2][WARM_UP_ROUNDS + ROUNDS];
-  for (int p = 0; p < 2; p++) {
+  double times[PEERS][WARM_UP_ROUNDS + ROUNDS];
+  for (int p = 0; p < PEERS; p++) {
     if (peers[p].create("benchmark", &attributes, &peers[p].cache) != 0) {
       exit(1);
     }
     peers[p].limit(peers[p].cache, workload->room);
   }
   for (int round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
-    for (int p = 0; p < 2; p++) {
-      times[p][round] = time_round(&peers[p], workload, threads, round);
+    for (int p = 0; p < PEERS; p++) {
+      times[p][round] = time_round(&peers[p], workload, threads, round, NULL);
     }
   }
-  cache_destroy(peers[0].cache);
   double ours = median(times[0] + WARM_UP_ROUNDS, ROUNDS);
-  double theirs = median(times[1] + WARM_UP_ROUNDS, ROUNDS);
-  printf("| %s | %d | %.0f ns | %.0f ns | %.2f |\n", workload->name, threads, ours, theirs,
-         ours / theirs);
+  printf("| %s | %d | %.0f ns |", workload->name, threads, ours);
+  for (int p = 1; p < PEERS; p++) {
+    double theirs = median(times[p] + WARM_UP_ROUNDS, ROUNDS);
+    printf(" %.0f ns | %.2f |", theirs, ours / theirs);
+  }
+  for (int p = 0; p < PEERS; p++) {
+    printf(" %.1f%s", tail_of(&peers[p], workload, threads) / 1000,
+           p < PEERS - 1 ? "," : " us |\n");
+  }
+  cache_destroy(peers[0].cache);
   fflush(stdout);
 }
 
@@ -114,7 +144,9 @@ int main(int argc, char **argv) {
   for (int i = 0; i < MAX_KEYS; i++) {
     snprintf(keys[i], sizeof keys[i], "/images/%07d.png", i);
   }
-  puts("| Workload | Threads | libcache | Baseline | Ratio |\n|---|--:|--:|--:|--:|");
+  puts(
+      "| Workload | Threads | libcache | Baseline | Ratio | LevelDB | Ratio | 99.9% of each |\n"
+      "|---|--:|--:|--:|--:|--:|--:|--:|");
   for (size_t i = 0; i < sizeof workloads / sizeof workloads[0]; i++) {
     for (int threads = 1; threads <= MAX_THREADS; threads++) {
       if (argc < 3 ||

@@ -1,6 +1,7 @@
 /** The benchmarks that are written in Java. */
 module org.libcache.benchmarks {
   requires com.github.benmanes.caffeine;
+  requires ehcache;
   requires jmh.core;
   requires org.libcache;
   requires org.libcache.mtac;

@@ -22,6 +22,7 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
+import org.openjdk.jmh.profile.GCProfiler;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
@@ -118,12 +119,18 @@ public class Leases {
   public static void main(String[] args) throws RunnerException {
     System.out.println("| Threads | Lease | `getIfPresent` | Ratio | Weight-0 pinning | Ratio |");
     System.out.println("|--:|--:|--:|--:|--:|--:|");
+    double allocated = 0;
     for (int threads = 1; threads <= 2; threads++) {
       var options = new OptionsBuilder().include(Leases.class.getName()).threads(threads);
+      options.addProfiler(GCProfiler.class);
       options.shouldFailOnError(true).verbosity(VerboseMode.SILENT);
       Map<String, Double> times = new HashMap<>();
       for (RunResult result : new Runner(options.build()).run()) {
         times.put(result.getPrimaryResult().getLabel(), result.getPrimaryResult().getScore());
+        if (result.getPrimaryResult().getLabel().equals("lease")) {
+          allocated =
+              requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm")).getScore();
+        }
       }
       double lease = requireNonNull(times.get("lease"));
       double get = requireNonNull(times.get("getIfPresent"));
@@ -139,5 +146,6 @@ public class Leases {
           pin,
           lease / pin);
     }
+    System.out.printf(Locale.ROOT, "%nA lease on a hit allocates %.0f bytes.%n", allocated);
   }
 }

@@ -140,17 +140,7 @@ final class StumbleRates {
 
   private static void compareReaders(Path file) throws IOException {
     ProcessBuilder reader =
-        new ProcessBuilder(
-                ProcessHandle.current().info().command().orElseThrow(),
-                "--enable-native-access=ALL-UNNAMED",
-                "-XX:+UseSerialGC",
-                "-Xmn16m",
-                "-cp",
-                System.getProperty("java.class.path"),
-                StumbleRates.class.getName(),
-                "read",
-                file.toString())
-            .redirectError(ProcessBuilder.Redirect.INHERIT);
+        Jvm.running(StumbleRates.class, List.of("-Xmn16m"), "read", file.toString());
     List<Process> both = List.of(reader.start(), reader.start());
     double[][] rates = new double[2][9];
     for (int round = 0; round < rates[0].length; round++) {
