@@ -1,5 +1,6 @@
 package org.libcache.benchmarks;
 
+import static java.util.Objects.requireNonNull;
 import static org.libcache.benchmarks.Timing.median;
 import static org.libcache.benchmarks.Timing.nanos;
 
@@ -87,14 +88,17 @@ final class Scaling {
     long before = heapInUse();
     Consumer<Long> request = open(peer, entries);
     Arrays.asList(keys).forEach(request);
-    System.out.println((double) (heapInUse() - before) / entries);
-    if (!peer.equals("unlimited")) {
-      SplittableRandom random = new SplittableRandom(1);
-      time(() -> request.accept(keys[random.nextInt(entries)]));
-      time(() -> request.accept(random.nextLong()));
+    try {
+      System.out.println((double) (heapInUse() - before) / entries);
+      if (!peer.equals("unlimited")) {
+        SplittableRandom random = new SplittableRandom(1);
+        time(() -> request.accept(keys[random.nextInt(entries)]));
+        time(() -> request.accept(random.nextLong()));
+      }
+    } finally {
+      Reference.reachabilityFence(request);
+      Reference.reachabilityFence(keys);
     }
-    Reference.reachabilityFence(request);
-    Reference.reachabilityFence(keys);
   }
 
   private static void time(Timing.Work request) throws IOException {
@@ -122,7 +126,7 @@ final class Scaling {
     if (peer.equals("Caffeine")) {
       var cache =
           Caffeine.newBuilder().executor(Runnable::run).maximumSize(entries).<Long, Long>build();
-      return key -> cache.get(key, same -> same);
+      return key -> requireNonNull(cache.get(key, same -> same));
     }
     if (peer.equals("Ehcache")) {
       var cache =
