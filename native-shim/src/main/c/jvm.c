@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "faults.h"
 #include "host.h"
@@ -77,6 +78,14 @@ static void on_exit_request(jint status) {
   on_abort();
 }
 
+/* The JVM crashes if it cannot map its classes. By then it has its library, and an arena of
+ * malloc's. */
+static bool has_room_for(const struct stat *classes) {
+  size_t size = (size_t)classes->st_size + ((size_t)160 << 20);
+  void *room = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return room != MAP_FAILED && munmap(room, size) == 0;
+}
+
 bool jvm_create(const char *home, void (*strand)(void), launch_t *result, JNIEnv **env) {
   options_t *options = &start.options;
   options->list[options->count++] = (JavaVMOption){"vfprintf", (void *)on_output};
@@ -92,6 +101,10 @@ bool jvm_create(const char *home, void (*strand)(void), launch_t *result, JNIEnv
   snprintf(path, sizeof path, "%s/runtime/lib/modules", home);
   if (stat(path, &classes) != 0) {
     return launch_fail(result, ENOTRECOVERABLE, "%s: %s: %s", INCOMPLETE, path, strerror(errno));
+  }
+  if (!has_room_for(&classes)) {
+    return launch_fail(result, ENOTRECOVERABLE,
+                       "cannot start the JVM: there is too little address space; see ulimit -v");
   }
   snprintf(path, sizeof path, "%s/runtime/lib/server/libjvm.so", home);
   void *library = dlopen(path, RTLD_LAZY);

@@ -72,10 +72,15 @@ class StartIT {
     assertThat(result.err()).contains("LIBCACHE_JAVA_OPTS");
   }
 
-  @Test
-  void tooLittleAddressSpaceGivesACodeAndOneLine() {
+  @ParameterizedTest
+  @ValueSource(ints = {30, 60, 90, 150, 240, 300, 400})
+  void tooLittleAddressSpaceGivesACodeAndOneLine(int megabytes) {
     Result result =
-        Command.program("/bin/sh", "-c", "ulimit -v 150000; exec $0", Programs.built("hello.c"))
+        Command.program(
+                "/bin/sh",
+                "-c",
+                "ulimit -v " + megabytes + "000; exec $0",
+                Programs.built("hello.c"))
             .in(directory)
             .run();
     assertFailsInOneLine(result, "cannot start the JVM");
