@@ -83,7 +83,8 @@ class ExamplesIT {
     String modules =
         Stream.of(System.getProperty("java.class.path").split(":"))
             .filter(
-                entry -> entry.matches(".*/(libcache-(api|core|mtac|examples)|caffeine)-[^/]*jar"))
+                entry ->
+                    entry.matches(".*/(libcache-(api|core|files|mtac|examples)|caffeine)-[^/]*jar"))
             .collect(Collectors.joining(":"));
     String main = "org.libcache.examples/" + OpenFiles.class.getName();
     assertThat(Command.program(Tree.JAVA, "-p", modules, "-m", main, makeFiles(1, 1)).output())
