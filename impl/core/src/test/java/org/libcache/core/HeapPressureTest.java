@@ -85,7 +85,7 @@ class HeapPressureTest {
   /** Some of the garbage lives long enough to be promoted. */
   private static void makeGarbage() {
     Cache<Integer, byte[]> cache = newCache();
-    byte[][] recent = new byte[1000][];
+    byte[][] recent = new byte[2000][];
     for (int i = 0; i < 200_000; i++) {
       recent[i % recent.length] = new byte[10_000];
       cache.put(i % 5000, new byte[1000], 1000);
