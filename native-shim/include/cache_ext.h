@@ -28,6 +28,7 @@ typedef struct cache_stats_s {
   uint64_t tier_writes;
   uint64_t tier_rejections; /* values that did not fit */
   uint64_t tier_errors;
+  uint64_t evictions_stale; /* keys that a shared tier reported changed elsewhere */
 } cache_stats_t;
 
 /*

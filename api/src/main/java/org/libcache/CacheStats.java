@@ -13,6 +13,9 @@ public interface CacheStats {
   /** Returns how many lookups did not, including those that then loaded it or shared a load. */
   long misses();
 
+  /** Returns how many values were stored by a put, a set or a loader, and not from a tier. */
+  long puts();
+
   /** Returns how many values were evicted, for any cause. */
   long evictions();
 

@@ -18,5 +18,11 @@ public enum EvictionCause {
   MEMORY_PRESSURE,
 
   /** A key's time to live was over. This counts keys, and their values need not have gone. */
-  EXPIRED
+  EXPIRED,
+
+  /**
+   * A shared tier reported that a key was replaced or removed elsewhere, or may have been. This
+   * counts keys too.
+   */
+  STALE
 }

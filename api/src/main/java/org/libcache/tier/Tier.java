@@ -45,6 +45,33 @@ public interface Tier extends Closeable {
     return null;
   }
 
+  /**
+   * Has a watcher told from now on of what other handles change, and says whether it will be; by
+   * default not. A cache asks once, before it uses the tier.
+   *
+   * <p>A tier that says yes reports another handle's {@link #remove} and {@link #clear} even if
+   * they found nothing, since a cache may have a value that the store lacks. Once it has found that
+   * the store does not answer, it fails at once until it has told the watcher of its recovery.
+   */
+  default boolean watch(Watcher watcher) {
+    return false;
+  }
+
+  /**
+   * Hears from a tier, on one thread of the tier's. No method waits for I/O or runs a callback. Do
+   * not implement this interface, except to test a tier: releases add default methods to it.
+   */
+  interface Watcher {
+    /** Another handle replaced or removed the key, or the store dropped it. */
+    void changed(byte[] key);
+
+    /** Any key may have changed unreported. */
+    void changedAll();
+
+    /** The store answers again, so what failed is worth another try. */
+    void recovered();
+  }
+
   /** A value that a tier has found. */
   final class Stored {
     private final byte[] value;

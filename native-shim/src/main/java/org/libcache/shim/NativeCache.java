@@ -33,6 +33,7 @@ final class NativeCache implements Face {
     this.monitor = monitor;
     this.engine =
         new Engine<Long, @Nullable Long>(
+            this,
             new NativeCallbacks(link, attributes),
             lends ? new NativeBorrower(link) : null,
             monitor);
@@ -169,5 +170,6 @@ final class NativeCache implements Face {
     cache_stats_s.tier_writes(out, sum(stats, TierStats::writes));
     cache_stats_s.tier_rejections(out, sum(stats, TierStats::rejections));
     cache_stats_s.tier_errors(out, sum(stats, TierStats::errors));
+    cache_stats_s.evictions_stale(out, stats.evictions(EvictionCause.STALE));
   }
 }

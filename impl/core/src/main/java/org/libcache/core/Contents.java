@@ -33,8 +33,11 @@ final class Contents<K, V extends @Nullable Object> {
   final Evictor<K, V> evictor = new Evictor<>(records);
   final Expirer<K, V> expirer = new Expirer<>();
   final Backlog<K, V> backlog = new Backlog<>();
+  final Watches<K, V> watches = new Watches<>();
   private final Callbacks<K, V> callbacks;
   private final @Nullable Loans<K, V> loans;
+
+  long puts;
 
   /** The number of records that are {@link ValueRecord#leaving}. */
   private long leavingCount;
@@ -91,6 +94,7 @@ final class Contents<K, V extends @Nullable Object> {
     } else {
       replace(entry, retained, record, terms);
     }
+    puts++;
     return publish(record);
   }
 
@@ -229,10 +233,14 @@ final class Contents<K, V extends @Nullable Object> {
     }
   }
 
-  /** Removes the keys that the expirer has found. */
+  /** Removes the keys that have been found expired or stale. */
   void sweep() {
     for (var entry = expirer.nextExpired(); entry != null; entry = expirer.nextExpired()) {
       expire(entry);
+    }
+    for (var entry = watches.nextStale(); entry != null; entry = watches.nextStale()) {
+      ledger.countEviction(EvictionCause.STALE);
+      remove(entry);
     }
   }
 
@@ -326,6 +334,7 @@ final class Contents<K, V extends @Nullable Object> {
       if (terms.expires()) {
         expirer.add(terms);
       }
+      watches.attach(terms);
     }
   }
 
@@ -335,6 +344,7 @@ final class Contents<K, V extends @Nullable Object> {
       if (entry.terms.expires()) {
         expirer.remove(entry.terms);
       }
+      watches.end(entry.terms.watch);
     }
   }
 

@@ -20,13 +20,18 @@ import org.libcache.tier.WriteMode;
  * nothing.
  */
 public final class Engine<K, V extends @Nullable Object> {
+  private final Face face;
   private final Memory<K, V> memory;
   private final PressureMonitor monitor;
   private volatile @Nullable Tiers<K, V> tiers;
 
   /** Creates an empty cache with no limits, which lends to the borrower if there is one. */
   public Engine(
-      Callbacks<K, V> callbacks, @Nullable Borrower<K, V> borrower, PressureMonitor monitor) {
+      Face face,
+      Callbacks<K, V> callbacks,
+      @Nullable Borrower<K, V> borrower,
+      PressureMonitor monitor) {
+    this.face = face;
     this.memory = new Memory<>(callbacks, borrower, monitor);
     this.monitor = monitor;
   }
@@ -49,26 +54,46 @@ public final class Engine<K, V extends @Nullable Object> {
    * Follows a miss in memory: returns the key's record, from a tier or the loader, with a lease.
    */
   <X extends Exception> ValueRecord<K, V> load(K key, int hash, Loader<K, V, X> loader) throws X {
-    return memory.load(
-        key,
-        hash,
-        loader,
-        new Memory.Backing<K, V>() {
-          @Override
-          public @Nullable ValueRecord<K, V> fetch(K sought, int itsHash, Hold hold) {
-            return Engine.this.fetch(sought, itsHash, hold);
-          }
+    Load load = new Load();
+    try {
+      return memory.load(key, hash, loader, load);
+    } finally {
+      load.finish();
+    }
+  }
 
-          @Override
-          public @Nullable Terms<K, V> termsFor(K loaded, V value, long millisToLive) {
-            Terms<K, V> terms = Engine.this.termsFor(loaded, value, millisToLive);
-            Tiers<K, V> chain = tiers;
-            if (chain != null && terms != null) {
-              chain.set(terms, () -> {}); // A tier that could not be read may have an older value.
-            }
-            return terms;
-          }
-        });
+  /** The part of one load that is beyond memory. */
+  private final class Load implements Memory.Backing<K, V> {
+    private @Nullable Search<K, V> search;
+
+    @Override
+    public @Nullable ValueRecord<K, V> fetch(K key, int hash, Hold hold) {
+      Tiers<K, V> chain = tiers;
+      if (chain == null) {
+        return null;
+      }
+      search = chain.search(key);
+      return chain.fetch(search, key, hash, hold);
+    }
+
+    @Override
+    public @Nullable Terms<K, V> termsFor(V value, long millisToLive) {
+      long expiresAt = memory.contents.expirer.expiryAfter(millisToLive);
+      Tiers<K, V> chain = tiers;
+      if (chain == null || search == null) {
+        return untiered(expiresAt);
+      }
+      Terms<K, V> terms = chain.termsFor(search.keys, value, expiresAt);
+      chain.beforeDelivery(search, terms);
+      return terms;
+    }
+
+    void finish() {
+      Tiers<K, V> chain = tiers;
+      if (chain != null && search != null) {
+        chain.finish(search);
+      }
+    }
   }
 
   /** Returns the key's record with one more hold, or null. */
@@ -79,15 +104,18 @@ public final class Engine<K, V extends @Nullable Object> {
 
   private @Nullable ValueRecord<K, V> fetch(K key, int hash, Hold hold) {
     Tiers<K, V> chain = tiers;
-    return chain == null ? null : chain.fetch(key, hash, hold);
+    if (chain == null) {
+      return null;
+    }
+    Search<K, V> search = chain.search(key);
+    try {
+      return chain.fetch(search, key, hash, hold);
+    } finally {
+      chain.finish(search);
+    }
   }
 
-  private @Nullable Terms<K, V> termsFor(K key, V value, long millisToLive) {
-    long expiresAt = memory.contents.expirer.expiryAfter(millisToLive);
-    Tiers<K, V> chain = tiers;
-    if (chain != null) {
-      return chain.termsFor(key, value, expiresAt);
-    }
+  private @Nullable Terms<K, V> untiered(long expiresAt) {
     return expiresAt == Tier.NEVER ? null : new Terms<>(expiresAt, Terms.NO_KEYS, 0);
   }
 
@@ -98,10 +126,11 @@ public final class Engine<K, V extends @Nullable Object> {
 
   void set(K key, int hash, V value, long cost, @Nullable Hold hold, long millisToLive) {
     Tiers<K, V> chain = tiers;
-    Terms<K, V> terms = termsFor(key, value, millisToLive);
-    if (chain == null || terms == null) {
-      memory.set(key, hash, value, cost, hold, terms);
+    long expiresAt = memory.contents.expirer.expiryAfter(millisToLive);
+    if (chain == null) {
+      memory.set(key, hash, value, cost, hold, untiered(expiresAt));
     } else {
+      Terms<K, V> terms = chain.termsFor(chain.encode(key), value, expiresAt);
       memory.checkAlive();
       chain.set(terms, () -> memory.set(key, hash, value, cost, hold, terms));
     }
@@ -170,12 +199,9 @@ public final class Engine<K, V extends @Nullable Object> {
     try {
       checkTierCanBeAdded();
       Tiers<K, V> chain = tiers;
-      chain =
-          chain != null
-              ? chain
-              : new Tiers<>(memory, memory.contents.backlog, memory.contents.expirer);
+      chain = chain != null ? chain : new Tiers<>(memory);
       int bit = 1 << chain.count();
-      chain.add(new GuardedTier(tier, name, monitor::now), coder);
+      chain.add(new GuardedTier(tier, name, monitor::now), coder, face);
       memory.contents.backlog.through |= (mode == WriteMode.THROUGH ? bit : 0);
       memory.lock.afterUnlock = chain::catchUp;
       tiers = chain;

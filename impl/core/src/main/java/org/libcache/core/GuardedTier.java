@@ -16,9 +16,15 @@ import org.libcache.tier.Tier;
  *
  * <p>A removal that fails is remembered. Its key is neither read nor written until it has been made
  * up for. If there are too many, that goes for every key until the tier has been cleared.
+ *
+ * <p>A tier is <em>shared</em> if it reports changes. Its removals never rest, since other hosts
+ * must hear of them, and it fails at once by itself. They are made up for in the background.
  */
 final class GuardedTier {
   static final int MAX_MISSED = 4096;
+
+  /** Clearing a shared tier costs every host its values. */
+  private static final int MAX_MISSED_IF_SHARED = 65_536;
 
   private static final long FIRST_REST_NANOS = 50_000_000L;
   private static final long LONGEST_REST_NANOS = 10_000_000_000L;
@@ -26,7 +32,7 @@ final class GuardedTier {
   enum Outcome {
     DONE,
 
-    /** There was nothing to remove, or the value did not fit. */
+    /** There was nothing to read or remove, or the value did not fit. */
     NOTHING,
     FAILED
   }
@@ -82,6 +88,7 @@ final class GuardedTier {
   private final AtomicLong writes = new AtomicLong();
   private final AtomicLong rejections = new AtomicLong();
   private final AtomicLong errors = new AtomicLong();
+  private volatile boolean isShared;
   private volatile boolean needsClearing;
   private volatile @Nullable Throwable lastFailure;
   private volatile boolean warnedOfCodec;
@@ -93,14 +100,20 @@ final class GuardedTier {
     this.clock = clock;
   }
 
-  Tier.@Nullable Stored get(byte[] key) {
-    Tier.@Nullable Stored[] found = new Tier.Stored[1];
-    if (!isTrusted(key) || reads.isResting()) {
-      failed();
-    } else if (reads.attempt(() -> read(key, found)) != Outcome.FAILED) {
-      (found[0] == null ? misses : hits).incrementAndGet();
+  /** Says whether the tier is shared, and so will tell the watcher of changes. */
+  boolean watch(Tier.Watcher watcher) {
+    isShared = tier.watch(watcher);
+    return isShared;
+  }
+
+  /** Reads into the array's one element. */
+  Outcome get(byte[] key, Tier.@Nullable Stored[] found) {
+    Outcome outcome =
+        !isTrusted(key) || reads.isResting() ? failed() : reads.attempt(() -> read(key, found));
+    if (outcome != Outcome.FAILED) {
+      (outcome == Outcome.DONE ? hits : misses).incrementAndGet();
     }
-    return found[0];
+    return outcome;
   }
 
   /** Says whether a put is worth encoding for. If it is not, that counts as a failure. */
@@ -119,7 +132,7 @@ final class GuardedTier {
   /** With {@code insist}, tries even if removals are resting. */
   Outcome remove(byte[] key, boolean insist) {
     Outcome outcome;
-    if (insist || !removals.isResting()) {
+    if (insist || isShared || !removals.isResting()) {
       outcome = removals.attempt(() -> tier.remove(key));
     } else {
       // New keys must not use up the set, or a read-only tier would soon be bypassed.
@@ -171,6 +184,12 @@ final class GuardedTier {
     return (needsClearing || !missed.isEmpty()) && !removals.isResting();
   }
 
+  void stopResting() {
+    reads.restNanos = 0;
+    puts.restNanos = 0;
+    removals.restNanos = 0;
+  }
+
   void codecFailed(Throwable failure) {
     failed();
     lastFailure = failure;
@@ -193,7 +212,7 @@ final class GuardedTier {
   }
 
   private boolean isTrusted(byte[] key) {
-    if (wantsRepair()) {
+    if (!isShared && wantsRepair()) {
       repair();
     }
     // In this order, since an overflow sets the flag and then empties the set.
@@ -203,7 +222,7 @@ final class GuardedTier {
   private synchronized void miss(byte[] key) {
     boolean wasSound = !needsClearing;
     needsClearing = true; // This stays if the set is full, or there is no memory to add to it.
-    if (wasSound && missed.size() < MAX_MISSED) {
+    if (wasSound && missed.size() < (isShared ? MAX_MISSED_IF_SHARED : MAX_MISSED)) {
       missed.add(ByteBuffer.wrap(key));
       needsClearing = false;
     } else {

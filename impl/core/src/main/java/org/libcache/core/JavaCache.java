@@ -43,7 +43,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     this.name = name;
     this.monitor = monitor;
     callbacks = new JavaCallbacks<>(name, attributes);
-    engine = new Engine<>(callbacks, null, monitor);
+    engine = new Engine<>(this, callbacks, null, monitor);
     engine.memory().setCostLimit(attributes.costLimit());
     engine.memory().setCountLimit(attributes.countLimit());
     engine.memory().setPlainWeighting(attributes.plainWeighting());

@@ -28,7 +28,7 @@ public final class Memory<K, V extends @Nullable Object> {
      * Makes way for a value that was loaded, and returns its terms. A time of 0 means the cache's
      * own.
      */
-    @Nullable Terms<K, V> termsFor(K key, V value, long millisToLive);
+    @Nullable Terms<K, V> termsFor(V value, long millisToLive);
   }
 
   final CacheLock lock = new CacheLock();
@@ -159,7 +159,7 @@ public final class Memory<K, V extends @Nullable Object> {
           return fetched; // Those who wait will find it in memory.
         }
         loaded = requireNonNull(loader.load(key), "the loader returned null, not a Loaded");
-        terms = termsOf(key, loaded, backing);
+        terms = termsOf(loaded, backing);
         now = monitor.beforeGrowth(relief);
       } finally {
         lock.lock();
@@ -174,9 +174,9 @@ public final class Memory<K, V extends @Nullable Object> {
     }
   }
 
-  private @Nullable Terms<K, V> termsOf(K key, Loaded<V> loaded, Backing<K, V> backing) {
+  private @Nullable Terms<K, V> termsOf(Loaded<V> loaded, Backing<K, V> backing) {
     try {
-      return backing.termsFor(key, loaded.value(), Expirer.millis(loaded.timeToLive()));
+      return backing.termsFor(loaded.value(), Expirer.millis(loaded.timeToLive()));
     } catch (RuntimeException | Error e) {
       lock.lock();
       try {
@@ -302,6 +302,16 @@ public final class Memory<K, V extends @Nullable Object> {
       } finally {
         lock.unlock();
       }
+    }
+  }
+
+  /** Releases keys that are stale, however busy the cache is. */
+  void dropStale() {
+    lock.lock();
+    try {
+      contents.sweep();
+    } finally {
+      lock.unlock();
     }
   }
 

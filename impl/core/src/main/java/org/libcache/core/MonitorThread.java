@@ -25,9 +25,7 @@ final class MonitorThread implements Runnable {
 
   synchronized void ensureRunning() {
     if (thread == null) {
-      Thread started = new Thread(null, this, "libcache-pressure", 0, false);
-      started.setDaemon(true);
-      started.setContextClassLoader(MonitorThread.class.getClassLoader());
+      Thread started = Errand.daemon("libcache-pressure", this);
       started.start();
       thread = started;
     }

@@ -11,6 +11,7 @@ import org.libcache.TierStats;
 public final class Snapshot implements CacheStats {
   private final long hits;
   private final long misses;
+  private final long puts;
   private final long[] evictions;
   private final long keyCount;
   private final long count;
@@ -22,6 +23,7 @@ public final class Snapshot implements CacheStats {
     this.tiers = tiers;
     this.hits = hits;
     this.misses = misses;
+    this.puts = contents.puts;
     this.evictions = contents.ledger.evictions();
     this.keyCount = contents.keys.size();
     this.count = contents.records.size();
@@ -37,6 +39,11 @@ public final class Snapshot implements CacheStats {
   @Override
   public long misses() {
     return misses;
+  }
+
+  @Override
+  public long puts() {
+    return puts;
   }
 
   @Override

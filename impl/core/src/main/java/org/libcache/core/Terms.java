@@ -19,6 +19,9 @@ final class Terms<K, V extends @Nullable Object> {
   /** The expiry in each tier, or null if that is {@link #expiresAt} in all. */
   long @Nullable [] expiries;
 
+  /** Null unless a tier reports changes. It is chosen before there is an entry. */
+  Watches.@Nullable Watch<K, V> watch;
+
   /** A bit for each tier that lacks the value. It changes under the key's lock. */
   volatile int unwritten;
 
@@ -36,6 +39,10 @@ final class Terms<K, V extends @Nullable Object> {
 
   long expiryIn(int tier) {
     return expiries == null ? expiresAt : expiries[tier];
+  }
+
+  boolean isStale() {
+    return watch != null && watch.isStale;
   }
 
   boolean expires() {

@@ -1,6 +1,7 @@
 package org.libcache.core;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.LockSupport;
@@ -22,6 +23,8 @@ import org.libcache.tier.Tier;
  * key's lock. So a read or write in flight is over before a set or remove begins, and cannot undo
  * it. What concerns all keys excludes all that. A thread has one key's lock at most, and takes the
  * cache's lock inside it.
+ *
+ * <p>One tier may be shared, so that it reports what other hosts change: see {@link Invalidations}.
  */
 final class Tiers<K, V extends @Nullable Object> {
   /** There is a bit for each in an int. */
@@ -30,7 +33,8 @@ final class Tiers<K, V extends @Nullable Object> {
   /** Ending waits this often for other threads' writes. Threads that keep setting never stop. */
   private static final int MAX_WAITS = 500;
 
-  private record Level<K, V extends @Nullable Object>(GuardedTier tier, Coder<K, V> coder) {}
+  /** A set starts again this often at most, if other hosts change its key meanwhile. */
+  private static final int MAX_RESTARTS = 2;
 
   private final List<Level<K, V>> levels = new CopyOnWriteArrayList<>();
   private final ReentrantReadWriteLock allKeys = new ReentrantReadWriteLock();
@@ -38,40 +42,83 @@ final class Tiers<K, V extends @Nullable Object> {
   private final Memory<K, V> memory;
   private final Backlog<K, V> backlog;
   private final Expirer<K, V> expirer;
+  private final Watches<K, V> watches;
+  private final BacklogWriter<K, V> writer;
+  private volatile @Nullable Invalidations<K, V> invalidations;
 
-  Tiers(Memory<K, V> memory, Backlog<K, V> backlog, Expirer<K, V> expirer) {
+  /** The index of the shared tier, or -1. */
+  private volatile int shared = -1;
+
+  Tiers(Memory<K, V> memory) {
     this.memory = memory;
-    this.backlog = backlog;
-    this.expirer = expirer;
+    this.backlog = memory.contents.backlog;
+    this.expirer = memory.contents.expirer;
+    this.watches = memory.contents.watches;
+    this.writer = new BacklogWriter<>(memory, levels, allKeys, keyLocks);
   }
 
   int count() {
     return levels.size();
   }
 
-  void add(GuardedTier tier, Coder<K, V> coder) {
+  void add(GuardedTier tier, Coder<K, V> coder, Face face) {
+    Invalidations<K, V> watcher = new Invalidations<>(face, memory, this, tier);
+    boolean isShared = tier.watch(watcher);
+    if (isShared && shared >= 0) {
+      throw new IllegalArgumentException(
+          "a cache can have only one tier that reports other hosts' changes, as Redis does");
+    }
     levels.add(new Level<>(tier, coder));
+    if (isShared) {
+      invalidations = watcher;
+      shared = levels.size() - 1;
+    }
   }
 
   /** Returns terms under which a value is still to be written to every tier. */
-  Terms<K, V> termsFor(K key, V value, long expiresAt) {
-    byte[][] keys = encode(key);
-    long[] expiries = new long[keys.length];
+  Terms<K, V> termsFor(byte[][] keys, V value, long expiresAt) {
+    long[] expiries = null;
     long earliest = expiresAt;
     for (int i = 0; i < keys.length; i++) {
-      long millis = levels.get(i).tier.millisToLive;
-      expiries[i] = millis == 0 ? expiresAt : Math.min(expiresAt, expirer.expiryAfter(millis));
-      earliest = Math.min(earliest, expiries[i]);
+      long millis = levels.get(i).tier().millisToLive;
+      long expiry = millis == 0 ? expiresAt : expirer.expiryAfter(millis);
+      if (expiry < expiresAt) {
+        if (expiries == null) {
+          expiries = new long[keys.length];
+          Arrays.fill(expiries, expiresAt);
+        }
+        expiries[i] = expiry;
+        earliest = Math.min(earliest, expiry);
+      }
     }
     Terms<K, V> terms = new Terms<>(earliest, keys, value == null ? 0 : (1 << keys.length) - 1);
-    terms.expiries = earliest == expiresAt ? null : expiries;
+    terms.expiries = expiries;
     return terms;
   }
 
-  /** Follows a miss in memory. Returns the key's record with one more hold, or null. */
-  @Nullable ValueRecord<K, V> fetch(K key, int hash, Hold hold) {
+  /** Follows a miss in memory. The caller must {@link #finish} the result. */
+  Search<K, V> search(K key) {
     byte[][] keys = encode(key);
-    KeyLocks.KeyLock joined = keyLocks.join(keys[0]);
+    Watches.Watch<K, V> watch = watch(keys);
+    try {
+      return new Search<>(keys, watch);
+    } catch (OutOfMemoryError e) {
+      watches.abandon(watch);
+      throw e;
+    }
+  }
+
+  void finish(Search<K, V> search) {
+    watches.abandon(search.watch);
+  }
+
+  private Watches.@Nullable Watch<K, V> watch(byte[][] keys) {
+    return shared < 0 ? null : watches.begin(keys[0]);
+  }
+
+  /** Returns the key's record with one more hold, or null. */
+  @Nullable ValueRecord<K, V> fetch(Search<K, V> search, K key, int hash, Hold hold) {
+    KeyLocks.KeyLock joined = keyLocks.join(search.keys[0]);
     int missesBefore = joined.misses;
     return this.<@Nullable ValueRecord<K, V>>under(
         joined,
@@ -80,8 +127,8 @@ final class Tiers<K, V extends @Nullable Object> {
           if (record != null || joined.misses != missesBefore) {
             return record;
           }
-          for (int i = 0; i < keys.length && record == null; i++) {
-            record = fetchFrom(i, keys, key, hash, hold);
+          for (int i = 0; i < search.keys.length && record == null; i++) {
+            record = fetchFrom(i, search, key, hash, hold);
           }
           if (record == null) {
             joined.countMiss();
@@ -91,9 +138,12 @@ final class Tiers<K, V extends @Nullable Object> {
   }
 
   private @Nullable ValueRecord<K, V> fetchFrom(
-      int index, byte[][] keys, K key, int hash, Hold hold) {
+      int index, Search<K, V> search, K key, int hash, Hold hold) {
     Level<K, V> level = levels.get(index);
-    Tier.Stored stored = level.tier.get(keys[index]);
+    byte[][] keys = search.keys;
+    Tier.@Nullable Stored[] found = new Tier.Stored[1];
+    search.lacking |= level.tier().get(keys[index], found) == Outcome.NOTHING ? 1 << index : 0;
+    Tier.Stored stored = found[0];
     if (stored == null) {
       return null;
     }
@@ -103,34 +153,98 @@ final class Tiers<K, V extends @Nullable Object> {
     Loaded<V> loaded = null;
     K decodedKey = null;
     try {
-      loaded = expirer.hasExpired(terms) ? null : level.coder.decodeValue(stored.value());
-      if (loaded != null && level.coder.decodesKeys()) {
-        decodedKey = level.coder.decodeKey(keys[index]);
+      loaded = expirer.hasExpired(terms) ? null : level.coder().decodeValue(stored.value());
+      if (loaded != null && level.coder().decodesKeys()) {
+        decodedKey = level.coder().decodeKey(keys[index]);
       }
     } catch (RuntimeException | Error e) {
-      level.tier.codecFailed(e);
+      level.tier().codecFailed(e);
     }
     if (loaded == null) {
       return null;
     }
-    if (decodedKey == null && level.coder.decodesKeys()) {
+    if (decodedKey == null && level.coder().decodesKeys()) {
       memory.discard(loaded.value());
       return null;
+    }
+    terms.watch = search.watch;
+    if (search.watch != null) {
+      search.watch.isSecondHand = index != shared;
     }
     return memory.restore(key, hash, decodedKey, loaded, hold, terms);
   }
 
-  /** Takes the key's old value from every tier, and then has the new one stored in memory. */
+  /** Makes way for a value that was loaded. A tier that could not be read may have an older one. */
+  void beforeDelivery(Search<K, V> search, Terms<K, V> terms) {
+    terms.watch = search.watch;
+    if (Integer.bitCount(search.lacking) < search.keys.length) {
+      under(keyLocks.join(search.keys[0]), () -> removeOld(search.keys, search.lacking));
+    }
+  }
+
+  /**
+   * Takes the key's old value from every tier, and then has the new one stored in memory.
+   *
+   * <p>News of an earlier change may arrive during the removal, and cannot be told from news of a
+   * later one. Starting again keeps it from undoing this set.
+   */
   void set(Terms<K, V> terms, Runnable inMemory) {
     under(
         keyLocks.join(terms.keys[0]),
         () -> {
-          for (int i = 0; i < terms.keys.length; i++) {
-            levels.get(i).tier.remove(terms.keys[i], false);
+          try {
+            int restarts = 0;
+            do {
+              watches.abandon(terms.watch);
+              terms.watch = watch(terms.keys);
+              removeOld(terms.keys, 0);
+            } while (terms.isStale() && restarts++ < MAX_RESTARTS);
+            inMemory.run();
+            return true;
+          } finally {
+            watches.abandon(terms.watch);
           }
-          inMemory.run();
+        });
+  }
+
+  /** Spares the tiers whose bits are given. */
+  private boolean removeOld(byte[][] keys, int spared) {
+    for (int i = 0; i < keys.length; i++) {
+      if ((spared & 1 << i) == 0) {
+        levels.get(i).tier().remove(keys[i], false);
+      }
+    }
+    return true;
+  }
+
+  /**
+   * Removes a key from all but the shared tier, and then runs something before it is read again.
+   */
+  void removeFromOthers(byte[] key, Runnable then) {
+    byte[][] keys = new byte[count()][];
+    Arrays.fill(keys, key);
+    under(
+        keyLocks.join(key),
+        () -> {
+          removeOld(keys, memory.destroyed ? -1 : 1 << shared);
+          then.run();
           return true;
         });
+  }
+
+  /** The same for all keys. */
+  void clearOthers(Runnable then) {
+    allKeys.writeLock().lock();
+    try {
+      for (int i = 0; i < count() && !memory.destroyed; i++) {
+        if (i != shared) {
+          levels.get(i).tier().clear();
+        }
+      }
+      then.run();
+    } finally {
+      allKeys.writeLock().unlock();
+    }
   }
 
   /** Removes the key from memory and from every tier, and says whether any had it. */
@@ -142,9 +256,9 @@ final class Tiers<K, V extends @Nullable Object> {
           boolean found = inMemory.getAsBoolean();
           GuardedTier failed = null;
           for (int i = 0; i < keys.length; i++) {
-            Outcome outcome = levels.get(i).tier.remove(keys[i], true);
+            Outcome outcome = levels.get(i).tier().remove(keys[i], true);
             found |= outcome == Outcome.DONE;
-            failed = outcome == Outcome.FAILED ? levels.get(i).tier : failed;
+            failed = outcome == Outcome.FAILED ? levels.get(i).tier() : failed;
           }
           report(failed);
           return found;
@@ -158,7 +272,7 @@ final class Tiers<K, V extends @Nullable Object> {
       inMemory.run();
       GuardedTier failed = null;
       for (Level<K, V> level : levels) {
-        failed = level.tier.clear() ? failed : level.tier;
+        failed = level.tier().clear() ? failed : level.tier();
       }
       report(failed);
     } finally {
@@ -172,12 +286,12 @@ final class Tiers<K, V extends @Nullable Object> {
     allKeys.readLock().lock(); // This keeps memory from making the writes as it unlocks.
     try {
       for (Level<K, V> level : levels) {
-        level.tier.repair();
+        level.tier().repair();
       }
       memory.deferFlush();
-      failed = writeBacklog(true);
+      failed = writer.writeAll(true);
       for (Level<K, V> level : levels) {
-        failed = level.tier.flush() ? failed : level.tier;
+        failed = level.tier().flush() ? failed : level.tier();
       }
     } finally {
       allKeys.readLock().unlock();
@@ -187,15 +301,19 @@ final class Tiers<K, V extends @Nullable Object> {
 
   /** Runs no codec, so it is safe while a C process exits. */
   void flushStores() {
-    levels.forEach(level -> level.tier.flush());
+    levels.forEach(level -> level.tier().flush());
   }
 
   /** Makes up for missed removals even if the cache is idle, since other processes may read. */
   void repair() {
-    for (Level<K, V> level : levels) {
-      if (level.tier.wantsRepair()) {
-        level.tier.repair();
+    for (int i = 0; i < count(); i++) {
+      if (i != shared && levels.get(i).tier().wantsRepair()) {
+        levels.get(i).tier().repair();
       }
+    }
+    Invalidations<K, V> watcher = invalidations;
+    if (watcher != null) {
+      watcher.catchUp();
     }
   }
 
@@ -212,7 +330,7 @@ final class Tiers<K, V extends @Nullable Object> {
         if (backlog.unfinished.get() == 0 || tries == MAX_WAITS) {
           boolean unused = inMemory.getAsBoolean();
           if (hasEnded.getAsBoolean()) {
-            levels.forEach(level -> level.tier.close());
+            levels.forEach(level -> level.tier().close());
           }
           return unused;
         }
@@ -223,80 +341,14 @@ final class Tiers<K, V extends @Nullable Object> {
     }
   }
 
-  /** Makes the calling thread's deferred writes, unless it is in the midst of something here. */
   void catchUp() {
-    if (backlog.unfinished.get() > 0
-        && allKeys.getReadHoldCount() == 0
-        && !allKeys.isWriteLockedByCurrentThread()) {
-      writeBacklog(false);
-    }
+    writer.catchUp();
   }
 
   List<TierStats> stats() {
     List<TierStats> stats = new ArrayList<>();
-    levels.forEach(level -> stats.add(level.tier.stats()));
+    levels.forEach(level -> stats.add(level.tier().stats()));
     return List.copyOf(stats);
-  }
-
-  /** Returns a tier that failed, if any did. */
-  private @Nullable GuardedTier writeBacklog(boolean insist) {
-    GuardedTier failed = null;
-    for (var write = backlog.next(); write != null; write = backlog.next()) {
-      boolean locked = false;
-      try {
-        allKeys.readLock().lock();
-        locked = true;
-        for (Terms<K, V> terms : write.terms()) {
-          GuardedTier tier = write(write, terms, insist && failed == null);
-          failed = tier == null ? failed : tier;
-        }
-      } catch (OutOfMemoryError e) {
-        write.terms().forEach(terms -> terms.unwritten = 0);
-      } finally {
-        memory.afterWrite(write);
-        backlog.unfinished.decrementAndGet();
-        if (locked) {
-          allKeys.readLock().unlock();
-        }
-      }
-    }
-    return failed;
-  }
-
-  @SuppressWarnings("NonAtomicVolatileUpdate") // The key's lock orders the updates.
-  private @Nullable GuardedTier write(
-      Backlog.Write<K, V> write, Terms<K, V> terms, boolean insist) {
-    GuardedTier failed = null;
-    KeyLocks.KeyLock joined = keyLocks.join(terms.keys[0]);
-    joined.lock.lock();
-    try {
-      for (int i = 0; i < terms.keys.length; i++) {
-        if ((terms.unwritten & write.tiers() & 1 << i) != 0) {
-          boolean isStale = terms.entry == null || expirer.hasExpired(terms);
-          boolean done = isStale || put(levels.get(i), terms, i, write.record().value, insist);
-          terms.unwritten &= done || write.isLastChance() ? ~(1 << i) : -1;
-          failed = done ? failed : levels.get(i).tier;
-        }
-      }
-    } finally {
-      joined.lock.unlock();
-      keyLocks.leave(joined);
-    }
-    return failed;
-  }
-
-  private boolean put(Level<K, V> level, Terms<K, V> terms, int index, V value, boolean insist) {
-    if (!level.tier.mayPut(terms.keys[index], insist)) {
-      return false;
-    }
-    byte[] bytes;
-    try {
-      bytes = level.coder.encodeValue(value);
-    } catch (RuntimeException | Error e) {
-      level.tier.codecFailed(e);
-      return false;
-    }
-    return level.tier.put(terms.keys[index], bytes, terms.expiryIn(index)) != Outcome.FAILED;
   }
 
   private <T extends @Nullable Object> T under(KeyLocks.KeyLock joined, Supplier<T> body) {
@@ -315,10 +367,16 @@ final class Tiers<K, V extends @Nullable Object> {
     }
   }
 
-  private byte[][] encode(K key) {
+  /** Returns the key's bytes for each tier. */
+  byte[][] encode(K key) {
     byte[][] keys = new byte[levels.size()][];
     for (int i = 0; i < keys.length; i++) {
-      keys[i] = levels.get(i).coder.encodeKey(key);
+      keys[i] = levels.get(i).coder().encodeKey(key);
+      if (shared >= 0 && !Arrays.equals(keys[i], keys[0])) {
+        throw new CacheException(
+            Errno.EINVAL,
+            "beside a tier that reports other hosts' changes, all tiers need the same key codec");
+      }
     }
     return keys;
   }

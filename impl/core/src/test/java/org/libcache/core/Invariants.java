@@ -12,6 +12,7 @@ final class Invariants {
   static <K, V> void check(Cache<K, V> cache) {
     Contents<K, V> contents = ((JavaCache<K, V>) cache).engine().memory().contents;
     long keys = 0;
+    long watched = 0;
     long values = 0;
     BigInteger cost = BigInteger.ZERO;
     for (var r = contents.records.first(); r != null; r = contents.records.after(r)) {
@@ -20,6 +21,7 @@ final class Invariants {
       boolean hashedByOwnKey = !r.hasKey();
       for (var entry = r.firstKey; entry != null; entry = entry.nextSibling) {
         keys++;
+        watched += entry.terms == null || entry.terms.watch == null ? 0 : 1;
         hashedByOwnKey |= entry.hash == r.hashCode();
         assertThat(entry.record).isSameAs(r);
       }
@@ -27,6 +29,7 @@ final class Invariants {
       check(r, contents);
     }
     assertThat(contents.keys.size()).isEqualTo(keys);
+    assertThat(contents.watches.size()).isEqualTo(watched);
     assertThat(contents.records.size()).isEqualTo(values);
     assertThat(cache.stats().cost())
         .isEqualTo(cost.min(BigInteger.valueOf(Long.MAX_VALUE)).longValue());

@@ -23,6 +23,8 @@ final class MapTier implements Tier {
   volatile Hook hook = operation -> {};
   volatile boolean closed;
   Duration timeToLive;
+  boolean isShared;
+  Watcher watcher;
 
   String peek(String key) {
     Stored stored = values.get(key);
@@ -83,6 +85,12 @@ final class MapTier implements Tier {
   @Override
   public Duration timeToLive() {
     return timeToLive;
+  }
+
+  @Override
+  public boolean watch(Watcher given) {
+    watcher = given;
+    return isShared;
   }
 
   @Override

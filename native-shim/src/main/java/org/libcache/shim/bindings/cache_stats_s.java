@@ -33,6 +33,7 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
  *     uint64_t tier_writes;
  *     uint64_t tier_rejections;
  *     uint64_t tier_errors;
+ *     uint64_t evictions_stale;
  * }
  * }
  */
@@ -60,7 +61,8 @@ public class cache_stats_s {
         bridge_h.C_LONG.withName("tier_misses"),
         bridge_h.C_LONG.withName("tier_writes"),
         bridge_h.C_LONG.withName("tier_rejections"),
-        bridge_h.C_LONG.withName("tier_errors")
+        bridge_h.C_LONG.withName("tier_errors"),
+        bridge_h.C_LONG.withName("evictions_stale")
     ).withName("cache_stats_s");
 
     /**
@@ -860,6 +862,50 @@ public class cache_stats_s {
      */
     public static void tier_errors(MemorySegment struct, long fieldValue) {
         struct.set(tier_errors$LAYOUT, tier_errors$OFFSET, fieldValue);
+    }
+
+    private static final OfLong evictions_stale$LAYOUT = (OfLong)$LAYOUT.select(groupElement("evictions_stale"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_stale
+     * }
+     */
+    public static final OfLong evictions_stale$layout() {
+        return evictions_stale$LAYOUT;
+    }
+
+    private static final long evictions_stale$OFFSET = $LAYOUT.byteOffset(groupElement("evictions_stale"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_stale
+     * }
+     */
+    public static final long evictions_stale$offset() {
+        return evictions_stale$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_stale
+     * }
+     */
+    public static long evictions_stale(MemorySegment struct) {
+        return struct.get(evictions_stale$LAYOUT, evictions_stale$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t evictions_stale
+     * }
+     */
+    public static void evictions_stale(MemorySegment struct, long fieldValue) {
+        struct.set(evictions_stale$LAYOUT, evictions_stale$OFFSET, fieldValue);
     }
 
     /**

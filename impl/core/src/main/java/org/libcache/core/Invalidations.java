@@ -1,0 +1,90 @@
+package org.libcache.core;
+
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.libcache.tier.Tier;
+
+/**
+ * Acts on what a shared tier reports. The tier's thread only marks {@link Watches}. One errand then
+ * drops the stale keys from memory, which runs callbacks. Another does the I/O, so that it delays
+ * no drop: it removes the keys from the cache's other tiers, which would bring them back, and makes
+ * up for removals that the shared tier missed.
+ */
+final class Invalidations<K, V extends @Nullable Object> implements Tier.Watcher {
+  /** When more keys than this wait to be removed from the other tiers, those are cleared. */
+  private static final int MAX_WAITING = 1 << 16;
+
+  private final Face face;
+  private final Memory<K, V> memory;
+  private final Tiers<K, V> tiers;
+  private final GuardedTier shared;
+  private final Watches<K, V> watches;
+  private final BlockingQueue<byte[]> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
+  private final AtomicBoolean allAreWaiting = new AtomicBoolean();
+  private final Errand dropping = new Errand("libcache-stale", this::drop);
+  private final Errand mending = new Errand("libcache-mend", this::mend);
+
+  Invalidations(Face face, Memory<K, V> memory, Tiers<K, V> tiers, GuardedTier shared) {
+    this.face = face;
+    this.memory = memory;
+    this.tiers = tiers;
+    this.shared = shared;
+    this.watches = memory.contents.watches;
+  }
+
+  @Override
+  public void changed(byte[] key) {
+    watches.mark(key, false);
+    if (tiers.count() > 1 && !waiting.offer(key.clone())) {
+      allAreWaiting.set(true);
+    }
+    catchUp();
+  }
+
+  @Override
+  public void changedAll() {
+    watches.markAll(false);
+    allAreWaiting.set(tiers.count() > 1);
+    catchUp();
+  }
+
+  @Override
+  public void recovered() {
+    shared.stopResting();
+    catchUp();
+  }
+
+  /** Starts whatever there is to do. Only for the library's threads. */
+  void catchUp() {
+    if (watches.anyStale()) {
+      dropping.request();
+    }
+    if (allAreWaiting.get() || !waiting.isEmpty() || shared.wantsRepair()) {
+      mending.request();
+    }
+  }
+
+  private void drop() {
+    face.run(memory::dropStale);
+  }
+
+  /** What was read from another tier just before it was removed there is stale too. */
+  private void mend() {
+    if (allAreWaiting.getAndSet(false)) {
+      waiting.clear();
+      tiers.clearOthers(() -> watches.markAll(true));
+    }
+    for (int i = waiting.size(); i > 0; i--) {
+      byte[] key = waiting.remove();
+      tiers.removeFromOthers(key, () -> watches.mark(key, true));
+    }
+    if (watches.anyStale()) {
+      dropping.request();
+    }
+    if (shared.wantsRepair() && !memory.destroyed) {
+      shared.repair();
+    }
+  }
+}
