@@ -22,7 +22,8 @@ demo: all
 
 test:
 	@scripts/find-jdk >/dev/null
-	@scripts/need c++ cmake pkg-config python3 groff git restic script zsh fish git-lfs
+	@scripts/need c++ cmake pkg-config python3 groff git restic script zsh fish git-lfs \
+	  redis-server openssl
 	scripts/mvn verify
 
 install: all

@@ -17,6 +17,7 @@
     <module>impl/core</module>
     <module>impl/files</module>
     <module>impl/mtac</module>
+    <module>impl/redis</module>
     <module>impl/restic</module>
     <module>impl/stumble</module>
     <module>impl/purgeable</module>
@@ -80,6 +81,17 @@
       </dependency>
       <dependency>
         <groupId>org.libcache</groupId>
+        <artifactId>libcache-redis</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
+        <artifactId>libcache-redis</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
         <artifactId>libcache-native-shim</artifactId>
         <version>${project.version}</version>
         <type>test-jar</type>
@@ -88,6 +100,11 @@
         <groupId>com.github.ben-manes.caffeine</groupId>
         <artifactId>caffeine</artifactId>
         <version>3.3.1</version>
+      </dependency>
+      <dependency>
+        <groupId>redis.clients</groupId>
+        <artifactId>jedis</artifactId>
+        <version>8.0.2</version>
       </dependency>
       <dependency>
         <groupId>org.assertj</groupId>

@@ -10,7 +10,7 @@ DIST := target/dist
 HOME_DIR := $(DIST)/lib/libcache
 RUNTIME := $(HOME_DIR)/runtime
 LIBRARY := $(DIST)/lib/libcache.so.1
-MODULES := org.libcache.shim,org.libcache.mtac,org.libcache.stumble,org.libcache.restic,com.github.luben.zstd_jni
+MODULES := org.libcache.shim,org.libcache.mtac,org.libcache.stumble,org.libcache.redis,org.libcache.restic,com.github.luben.zstd_jni
 ARCH := $(patsubst x86_64,amd64,$(shell uname -m))
 NAME := libcache-$(VERSION)
 TARBALL := target/$(NAME)-linux-$(shell uname -m).tar.gz
@@ -40,10 +40,13 @@ $(LIBRARY): $(SOURCES) $(HEADERS) $(wildcard src/main/c/*.h) src/main/c/exports.
 
 # Our modules are linked in, so that the runtime and its AOT cache depend on no path. zstd's
 # library goes where the JVM finds it, or it would be unpacked into /tmp by every process.
-$(RUNTIME)/release: $(JARS) dist.mk
-	rm -rf $(RUNTIME) $(HOME_DIR)/jars
+$(RUNTIME)/release: $(JARS) src/build/jedis/module-info.java dist.mk
+	rm -rf $(RUNTIME) $(HOME_DIR)/jars target/jedis
 	mkdir -p $(HOME_DIR)/jars
 	cp $(JARS) $(HOME_DIR)/jars
+	"$(JDK)/bin/javac" --patch-module redis.clients.jedis=target/dependency/jedis.jar \
+	  -d target/jedis src/build/jedis/module-info.java
+	"$(JDK)/bin/jar" --update --file $(HOME_DIR)/jars/jedis.jar -C target/jedis module-info.class
 	"$(JDK)/bin/jlink" --module-path $(HOME_DIR)/jars --add-modules $(MODULES) \
 	  --no-header-files --no-man-pages --ignore-signing-information \
 	  --exclude-resources 'regex:/com.github.luben.zstd_jni/.*\.(so|dll|dylib)' \

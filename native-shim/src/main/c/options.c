@@ -11,7 +11,7 @@
 static const char *const FIXED[] = {
     "--add-modules=org.libcache.shim",
     ("--enable-native-access=org.libcache.shim,org.libcache.mtac,org.libcache.stumble,"
-     "org.libcache.restic,com.github.luben.zstd_jni"),
+     "org.libcache.redis,org.libcache.restic,com.github.luben.zstd_jni"),
     "-XX:+UnlockDiagnosticVMOptions",
 
     /* Leave the host its signals, limits, files and output. */

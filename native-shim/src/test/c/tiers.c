@@ -4,6 +4,7 @@
 #include <cache_private.h>
 #include <signal.h>
 #include <sys/mman.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <time.h>
 
@@ -187,6 +188,63 @@ static void signals_stay_the_hosts(void) {
   for (int number = SIGRTMIN; number <= SIGRTMAX; number++) {
     CHECK(signal(number, SIG_DFL) == SIG_DFL);
   }
+  /* If any other thread would take it, this ends the process. */
+  sigset_t awaited;
+  sigemptyset(&awaited);
+  sigaddset(&awaited, SIGUSR1);
+  pthread_sigmask(SIG_BLOCK, &awaited, NULL);
+  kill(getpid(), SIGUSR1);
+  CHECK_EQUAL(sigwaitinfo(&awaited, NULL), SIGUSR1);
+}
+
+static void await_version(long key, long version) {
+  while (version_of(key) != version) {
+    usleep(200);
+  }
+}
+
+/* The other host is RedisIT. Key 1 is asked for often enough to be answered in C. */
+static void take_turns(void) {
+  open_cache();
+  for (long round = 0; round < 20; round++) {
+    await_version(1, round);
+    for (int i = 0; i < 1000; i++) {
+      version_of(1);
+    }
+    put(2, round, 0);
+    await_version(1, -1);
+    CHECK_EQUAL(cache_remove(cache, name_of(2)), 0);
+  }
+  cache_stats_t stats;
+  CHECK_EQUAL(cache_get_stats(cache, &stats, sizeof stats), 0);
+  CHECK(stats.evictions_stale >= 20);
+}
+
+static void ignore(int number) { (void)number; }
+
+/* Signals keep interrupting each wait, and SIGPIPE would be fatal. */
+static void outlive_the_server(void) {
+  pid_t server = (pid_t)strtol(getenv("SERVER") ?: "", NULL, 10);
+  CHECK(server > 1);
+  signal(SIGPIPE, SIG_DFL);
+  signal(SIGALRM, ignore);
+  open_cache();
+  put(1, 1, 0);
+  setitimer(ITIMER_REAL, &(struct itimerval){{0, 5000}, {0, 5000}}, NULL);
+  kill(server, SIGSTOP);
+  for (long key = 2; key < 100; key++) {
+    CHECK(version_of(key) == -1 && version_of(1) == 1);
+  }
+  CHECK_EQUAL(cache_remove(cache, name_of(2)), EIO);
+  kill(server, SIGCONT);
+  while (cache_remove(cache, name_of(2)) != ENOENT) {
+    usleep(1000);
+  }
+  for (long step = 0; step < 2000; step++) {
+    CHECK(step != 100 || kill(server, SIGKILL) == 0);
+    put(1, step, 0);
+    CHECK(version_of(2) == -1 && version_of(1) == step);
+  }
 }
 
 int main(int argc, char **argv) {
@@ -197,6 +255,8 @@ int main(int argc, char **argv) {
                                          SCENARIO(expiry_reaches_the_fast_path),
                                          SCENARIO(mistakes),
                                          SCENARIO(signals_stay_the_hosts),
+                                         SCENARIO(take_turns),
+                                         SCENARIO(outlive_the_server),
                                          {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

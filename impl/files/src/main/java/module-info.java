@@ -6,6 +6,7 @@ module org.libcache.files {
   exports org.libcache.files to
       org.libcache.gitstatus,
       org.libcache.mtac,
+      org.libcache.redis,
       org.libcache.restic,
       org.libcache.stumble;
 }

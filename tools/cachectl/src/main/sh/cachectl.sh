@@ -11,6 +11,6 @@ if [ -t 2 ]; then
 fi
 exec "$home/runtime/bin/java" -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData \
   -Xlog:disable -Dcachectl.terminal=$terminal \
-  --enable-native-access=org.libcache.mtac,org.libcache.stumble,org.libcache.restic,com.github.luben.zstd_jni \
+  --enable-native-access=org.libcache.mtac,org.libcache.stumble,org.libcache.redis,org.libcache.restic,com.github.luben.zstd_jni \
   -p "$home/tools/cachectl.jar:$home/tools/picocli.jar" \
   -m org.libcache.cachectl/org.libcache.cachectl.Cachectl "$@"

@@ -45,7 +45,13 @@ public final class StoreUri {
     StoreUri uri = new StoreUri(parts[0].toLowerCase(Locale.ROOT), decode(parts[1]));
     for (String option : halves.length < 2 ? new String[0] : halves[1].split("&", -1)) {
       String[] pair = option.split("=", 2);
-      if (!option.isEmpty() && (pair.length < 2 || pair[1].isEmpty())) {
+      boolean lacksValue = !option.isEmpty() && (pair.length < 2 || pair[1].isEmpty());
+      if (parts[1].startsWith("//")
+          && halves[1].contains("@")
+          && (lacksValue || pair[0].contains("@"))) {
+        throw new IllegalArgumentException("an option has no value, or a password has a ? for %3F");
+      }
+      if (lacksValue) {
         throw new IllegalArgumentException("the option " + pair[0] + " has no value");
       }
       if (!option.isEmpty() && uri.options.put(pair[0], decode(pair[1])) != null) {
@@ -156,7 +162,7 @@ public final class StoreUri {
   /** Returns the scheme and location, without anything that could be a secret. */
   @Override
   public String toString() {
-    return scheme + ":" + location.replaceFirst("^//.*@", "//");
+    return scheme + ":" + location.replaceFirst("(?s)^//.*@", "//");
   }
 
   private IllegalArgumentException bad(String name, String wanted) {

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Any number of threads, handles and processes may use one store at once, and each sees what the
  * others have finished. An interrupt must not close it. It neither keeps nor changes the arrays
- * that it is given. {@code TierSuite}, in libcache-tck, tests all this.
+ * that it is given. {@code AnyTierSuite} and {@code TierSuite}, in libcache-tck, test all this.
  */
 public interface Tier extends Closeable {
   /** The expiry of a value that has none. */

@@ -10,7 +10,7 @@ import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
 import org.libcache.tier.Tier;
 
-/** What the {@link TierSuite} has other processes do: a task, a URI and a number. */
+/** What the {@link AnyTierSuite} has other processes do: a task, a URI and a number. */
 final class TierProcess {
   static final int CHURNED_KEYS = 16;
 
@@ -30,7 +30,7 @@ final class TierProcess {
    */
   static byte[] value(long key, long version) {
     SplittableRandom random = new SplittableRandom(key << 32 ^ version);
-    byte[] value = new byte[random.nextInt(Long.BYTES, TierSuite.VALUE_BYTES + 1)];
+    byte[] value = new byte[random.nextInt(Long.BYTES, AnyTierSuite.VALUE_BYTES + 1)];
     random.nextBytes(value);
     return ByteBuffer.wrap(value).putLong(version).array();
   }
@@ -84,7 +84,7 @@ final class TierProcess {
   }
 
   private static void add(Tier tier, long firstKey) throws IOException {
-    for (long key = firstKey; key < firstKey + TierSuite.ADDED_KEYS; key++) {
+    for (long key = firstKey; key < firstKey + AnyTierSuite.ADDED_KEYS; key++) {
       tier.put(key(key), value(key, 1), Tier.NEVER);
       if (key % 100 == 0) {
         tier.flush();

@@ -45,7 +45,7 @@ public final class Libc {
   static final Libc STRERROR = new Libc("strerror", true);
 
   public static final int ENOENT = 2;
-  static final int EINTR = 4;
+  public static final int EINTR = 4;
   public static final int EAGAIN = 11;
   static final int EEXIST = 17;
   public static final int ENOTDIR = 20;
@@ -100,6 +100,15 @@ public final class Libc {
 
   /** Returns the result, or the negated errno. */
   public long call(long... arguments) {
+    return call(arguments, !equals(CLOSE));
+  }
+
+  /** The same, but not made again after a signal, which would start its time-out afresh. */
+  public long once(long... arguments) {
+    return call(arguments, false);
+  }
+
+  private long call(long[] arguments, boolean retries) {
     long[] a = Arrays.copyOf(arguments, 6);
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment errno = arena.allocate(Linker.Option.captureStateLayout());
@@ -109,7 +118,7 @@ public final class Libc {
         if (result != -1) {
           return result;
         }
-        if (errno.get(JAVA_INT, 0) != EINTR || equals(CLOSE)) {
+        if (errno.get(JAVA_INT, 0) != EINTR || !retries) {
           return -errno.get(JAVA_INT, 0);
         }
       }

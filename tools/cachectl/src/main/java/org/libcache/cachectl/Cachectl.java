@@ -36,6 +36,7 @@ import picocli.CommandLine.Parameters;
       "  'stumble:FILE?items=1000&item-size=4K'  a number of 64 bits",
       "  'restic:DIR?key-file=FILE'              a blob's SHA-256 in hex",
       "  'restic:?repo=DIR&password-file=FILE'   that, snapshots/ID or index/ID",
+      "  'redis://HOST:PORT/DB?prefix=NAME'      text, with \\xNN for any byte",
       "",
       "Exit status: 0; 1 for a miss, or if damage is found; 2 for an error."
     })
@@ -59,7 +60,8 @@ final class Cachectl {
     System.exit(
         new CommandLine(new Cachectl())
             .setExpandAtFiles(false)
-            .setParameterExceptionHandler((e, _) -> fail(e.getMessage() + "; see cachectl --help"))
+            .setParameterExceptionHandler(
+                (e, _) -> fail(withoutLogins(e.getMessage()) + "; see cachectl --help"))
             .setExecutionExceptionHandler((e, line, parsed) -> fail(e))
             .execute(args));
   }
@@ -166,6 +168,11 @@ final class Cachectl {
   int completion() throws IOException {
     print(AutoComplete.bash("cachectl", new CommandLine(this)));
     return finish(0);
+  }
+
+  /** picocli quotes the arguments that it has no use for. */
+  private static String withoutLogins(@Nullable String message) {
+    return String.valueOf(message).replaceAll("(?s)://.*@", "://");
   }
 
   private static Inspector open(String text) throws IOException {

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.libcache.redis.testing.RedisServer;
 import org.libcache.testing.Command;
 import org.libcache.testing.Command.Result;
 import org.libcache.testing.Tree;
@@ -67,6 +68,26 @@ class CachectlIT {
     Files.write(file, bytes);
     assertThat(cachectl("verify", "mtac:v1-tier?width=8").run().out())
         .matches("record \\d fails its checksum\n");
+  }
+
+  @Test
+  void aRedisTierIsFilledCheckedAndEmptied() throws IOException {
+    Path input = Files.writeString(directory.resolve("input"), "abc");
+    String uri;
+    try (RedisServer server = new RedisServer(directory)) {
+      uri = server.uri().replace("//", "//:s3cr3t@") + "?prefix=p";
+      cachectl("put", uri, "é\\x00", input).succeedsSilently();
+      assertThat(cachectl("get", uri, "\\xc3\\xA9\\x00").output()).isEqualTo("abc");
+      server.cli("MSET", "p#text", "x", "other", "x");
+      assertThat(cachectl("list", uri).output()).isEqualTo("\\xc3\\xa9\\x00\ntext\n");
+      assertThat(cachectl("info", uri).output()).contains("records: 2").doesNotContain("s3cr3t");
+      assertThat(cachectl("verify", uri).run())
+          .isEqualTo(new Result(1, "the value of text is damaged, or is another program's\n", ""));
+      cachectl("clear", uri).succeedsSilently();
+      assertThat(server.cli("KEYS", "*")).isEqualTo("other");
+    }
+    assertThat(cachectl("get", uri, "k").run().err()).contains("Connection refused");
+    assertThat(cachectl("lsit", uri).run().err()).contains("lsit").doesNotContain("s3cr3t");
   }
 
   @Test

@@ -1,0 +1,68 @@
+package org.libcache.redis.internal;
+
+import java.lang.invoke.MethodHandles;
+import java.time.Duration;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+import org.libcache.files.NativeAccess;
+
+/**
+ * What a caller asks of a tier.
+ *
+ * @param tls null for none
+ * @param timeToLive null for none
+ */
+public record Settings(
+    String host,
+    int port,
+    int database,
+    Login login,
+    @Nullable SSLContext tls,
+    String prefix,
+    @Nullable Duration timeToLive,
+    Duration timeout) {
+  public static final String DEFAULT_PREFIX = "libcache";
+  public static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(1);
+
+  private static final Duration SHORTEST = Duration.ofMillis(1);
+
+  static {
+    NativeAccess.lend(MethodHandles.lookup());
+  }
+
+  /** Refuses what makes no sense. */
+  public Settings {
+    check(!host.isEmpty(), "the host must not be empty");
+    check(port > 0 && port <= 65_535, "the port must be from 1 to 65535");
+    check(database >= 0, "the database must not be negative");
+    check(
+        !prefix.isEmpty() && prefix.indexOf(Names.SEPARATOR) < 0,
+        "prefix must be some text without a " + Names.SEPARATOR);
+    check(timeToLive == null || timeToLive.compareTo(SHORTEST) >= 0, "ttl must be 1ms or more");
+    check(
+        timeout.compareTo(SHORTEST) >= 0 && timeout.compareTo(Duration.ofHours(1)) <= 0,
+        "timeout must be from 1ms to 1h");
+  }
+
+  static void check(boolean holds, String complaint) {
+    if (!holds) {
+      throw new IllegalArgumentException(complaint);
+    }
+  }
+
+  /** Returns the time-out for a first connection, which also loads classes and looks up names. */
+  Duration timeToConnect() {
+    Duration least = Duration.ofSeconds(2);
+    return timeout.compareTo(least) > 0 ? timeout : least;
+  }
+
+  /** Returns the server's name in messages. */
+  String server() {
+    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+  }
+
+  @Override
+  public String toString() {
+    return (tls == null ? "redis://" : "rediss://") + server() + "/" + database;
+  }
+}

@@ -1,0 +1,100 @@
+package org.libcache.redis.internal;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.SocketImpl;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link Descriptor} and its deadlines, as much like a socket as Jedis and TLS need. */
+@SuppressWarnings("UnsynchronizedOverridesSynchronized") // The descriptor has its own lock.
+final class TimedSocket extends Socket {
+  volatile Deadline toRead;
+  volatile Deadline toWrite;
+
+  private final Descriptor descriptor;
+
+  TimedSocket(InetAddress address, int port, Deadline deadline) throws IOException {
+    super((SocketImpl) null);
+    toRead = deadline;
+    toWrite = deadline;
+    descriptor = new Descriptor(address, port, deadline);
+  }
+
+  @Override
+  public InputStream getInputStream() {
+    return new BulkInput() {
+      @Override
+      public int read(byte[] into, int offset, int most) throws IOException {
+        return most == 0 ? 0 : descriptor.read(into, offset, most, toRead);
+      }
+    };
+  }
+
+  @Override
+  public OutputStream getOutputStream() {
+    return new OutputStream() {
+      @Override
+      public void write(int b) throws IOException {
+        write(new byte[] {(byte) b}, 0, 1);
+      }
+
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        descriptor.write(bytes, offset, length, toWrite);
+      }
+    };
+  }
+
+  @Override
+  public boolean isBound() {
+    return true;
+  }
+
+  @Override
+  public boolean isConnected() {
+    return true;
+  }
+
+  @Override
+  public @Nullable InetAddress getInetAddress() {
+    return null; // TLS would look up its name.
+  }
+
+  @Override
+  public int getPort() {
+    return 0;
+  }
+
+  @Override
+  public int getSoTimeout() {
+    return 0;
+  }
+
+  @Override
+  public int getSoLinger() {
+    return 0;
+  }
+
+  @Override
+  public void shutdownInput() {
+    close();
+  }
+
+  @Override
+  public void shutdownOutput() {
+    close();
+  }
+
+  @Override
+  public boolean isClosed() {
+    return descriptor.isClosed();
+  }
+
+  @Override
+  public void close() {
+    descriptor.close();
+  }
+}
