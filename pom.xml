@@ -16,6 +16,7 @@
     <module>api</module>
     <module>impl/core</module>
     <module>impl/files</module>
+    <module>impl/micrometer</module>
     <module>impl/mtac</module>
     <module>impl/redis</module>
     <module>impl/restic</module>
@@ -57,6 +58,11 @@
       <dependency>
         <groupId>org.libcache</groupId>
         <artifactId>libcache-core</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
+        <artifactId>libcache-micrometer</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

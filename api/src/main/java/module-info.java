@@ -6,7 +6,8 @@ module org.libcache {
   exports org.libcache;
   exports org.libcache.tier;
   exports org.libcache.spi to
-      org.libcache.core;
+      org.libcache.core,
+      org.libcache.micrometer;
 
   uses org.libcache.spi.CacheFactory;
   uses org.libcache.tier.StoreProvider;

@@ -52,6 +52,11 @@ import org.libcache.tier.WriteMode;
  */
 public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
 
+  /** Returns a new, empty cache with no callbacks and no limits. */
+  static <K, V extends @Nullable Object> Cache<K, V> create(String name) {
+    return create(name, CacheAttributes.<K, V>builder().build());
+  }
+
   /**
    * Returns a new, empty cache.
    *

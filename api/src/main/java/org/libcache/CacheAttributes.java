@@ -39,6 +39,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
   private final long countLimit;
   private final long minimumCount;
   private final boolean plainWeighting;
+  private final boolean reportLeaks;
   private final @Nullable Duration timeToLive;
 
   private CacheAttributes(Builder<K, V> builder) {
@@ -54,6 +55,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     countLimit = builder.countLimit;
     minimumCount = builder.minimumCount;
     plainWeighting = builder.plainWeighting;
+    reportLeaks = builder.reportLeaks;
     timeToLive = builder.timeToLive;
   }
 
@@ -122,6 +124,11 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     return plainWeighting;
   }
 
+  /** Says whether leases that are never closed are reported. */
+  public boolean reportLeaks() {
+    return reportLeaks;
+  }
+
   /** Returns how long a key lasts after it is set, if not for ever. */
   public @Nullable Duration timeToLive() {
     return timeToLive;
@@ -164,6 +171,7 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     private long countLimit;
     private long minimumCount;
     private boolean plainWeighting;
+    private boolean reportLeaks = Boolean.getBoolean("libcache.reportLeaks");
     private @Nullable Duration timeToLive;
 
     private Builder() {}
@@ -255,6 +263,16 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
      */
     public Builder<K, V> plainWeighting(boolean plain) {
       plainWeighting = plain;
+      return this;
+    }
+
+    /**
+     * Sets whether to log where a lease was taken, if it is still open when it is collected, the
+     * cache is closed or destroyed, or the JVM exits. Each lease then costs a stack trace. The
+     * default is the system property {@code libcache.reportLeaks}.
+     */
+    public Builder<K, V> reportLeaks(boolean report) {
+      reportLeaks = report;
       return this;
     }
 

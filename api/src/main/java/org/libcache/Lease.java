@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
  * A hold on a value. While it is open the value is not released, evicted or made purgeable, though
  * its key may be removed or set to another value.
  *
- * <p>A lease may be passed to another thread. One that is never closed holds its value for good.
+ * <p>A lease may be passed to another thread. One that is never closed holds its value for good;
+ * {@link CacheAttributes.Builder#reportLeaks} finds those.
  *
  * @param <V> the type of the value
  */

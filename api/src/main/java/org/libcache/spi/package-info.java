@@ -1,4 +1,4 @@
-/** How the API finds the engine. Internal: it may change in any release. */
+/** How our modules reach the engine. Internal: it may change in any release. */
 @NullMarked
 package org.libcache.spi;
 

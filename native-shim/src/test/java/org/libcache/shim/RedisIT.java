@@ -13,7 +13,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcache.Cache;
-import org.libcache.CacheAttributes;
 import org.libcache.Codec;
 import org.libcache.Lease;
 import org.libcache.redis.testing.RedisServer;
@@ -31,7 +30,7 @@ class RedisIT {
   @Test
   void aCProcessAndAJavaOneSeeEachOthersValuesAndRemovals() throws Exception {
     try (var server = new RedisServer(directory);
-        var cache = Cache.create("java", CacheAttributes.<String, String>builder().build())) {
+        Cache<String, String> cache = Cache.create("java")) {
       cache.addTier(server.uri(), Codec.strings(), Codec.strings());
       var host = CompletableFuture.runAsync(scenario("take_turns", server.uri())::succeedsSilently);
       for (int round = 0; round < 20; round++) {

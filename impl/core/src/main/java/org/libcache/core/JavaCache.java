@@ -16,11 +16,12 @@ import org.libcache.Lease;
 import org.libcache.Loaded;
 import org.libcache.Loader;
 import org.libcache.Out;
+import org.libcache.spi.QuickStats;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 
 /** The Java face of an {@link Engine}. */
-final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Face {
+final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Face, QuickStats {
   /** One thread's dealings with one cache. It must not refer to the cache between calls. */
   private static final class Caller<K, V extends @Nullable Object> {
     /** Whether a call is in progress, so that any other can only come from a callback. */
@@ -38,10 +39,12 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   private final Engine<K, V> engine;
   private final PressureMonitor monitor;
   private final WeakReference<Face> watched;
+  private final @Nullable LeakReport leaks;
 
   JavaCache(String name, CacheAttributes<K, V> attributes, PressureMonitor monitor) {
     this.name = name;
     this.monitor = monitor;
+    leaks = attributes.reportLeaks() ? new LeakReport(name) : null;
     callbacks = new JavaCallbacks<>(name, attributes);
     engine = new Engine<>(this, callbacks, null, monitor);
     engine.memory().setCostLimit(attributes.costLimit());
@@ -212,6 +215,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
           monitor.forget(watched);
           return 0;
         }
+        reportLeaks("when it was to be destroyed");
         return Errno.EAGAIN;
       } finally {
         leave(caller);
@@ -225,6 +229,13 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   public void close() {
     run(engine::close);
     monitor.forget(watched);
+    reportLeaks("when it was closed");
+  }
+
+  private void reportLeaks(String when) {
+    if (leaks != null) {
+      leaks.reportOpen(when);
+    }
   }
 
   @Override
@@ -284,9 +295,18 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
 
   @Override
   public CacheStats stats() {
+    return stats(true);
+  }
+
+  @Override
+  public CacheStats quickStats() {
+    return stats(false);
+  }
+
+  private CacheStats stats(boolean withHeldCost) {
     Caller<K, V> caller = enter();
     try {
-      return engine.stats(true);
+      return engine.stats(withHeldCost);
     } finally {
       leave(caller);
     }
@@ -350,7 +370,8 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
 
   private Lease<V> lease(ValueRecord<K, V> record) {
     try {
-      return new RecordLease<>(this, record);
+      Lease<V> lease = new RecordLease<>(this, record);
+      return leaks == null ? lease : leaks.track(lease);
     } catch (OutOfMemoryError e) {
       engine.memory().endLease(record);
       throw e;

@@ -12,7 +12,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.libcache.Cache;
-import org.libcache.CacheAttributes;
 import org.libcache.Codec;
 import org.libcache.Lease;
 import org.libcache.redis.testing.RedisServer;
@@ -41,8 +40,7 @@ abstract class Hosts {
   }
 
   Cache<String, String> cache(String uri) {
-    Cache<String, String> cache =
-        Cache.create("host", CacheAttributes.<String, String>builder().build());
+    Cache<String, String> cache = Cache.create("host");
     opened.add(cache);
     cache.addTier(uri, Codec.strings(), Codec.strings());
     return cache;

@@ -12,7 +12,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcache.Cache;
-import org.libcache.CacheAttributes;
 import org.libcache.Codec;
 import org.libcache.EvictionCause;
 import org.libcache.Loaded;
@@ -139,8 +138,7 @@ class SharingTest extends Hosts {
   @Test
   void closingOrForgettingACacheEndsItsConnections() throws Exception {
     Cache<String, String> closed = cache(server.uri());
-    Cache<String, String> forgotten =
-        Cache.create("forgotten", CacheAttributes.<String, String>builder().build());
+    Cache<String, String> forgotten = Cache.create("forgotten");
     forgotten.addTier(server.uri(), Codec.strings(), Codec.strings());
     get(closed, "k");
     get(forgotten, "k");
