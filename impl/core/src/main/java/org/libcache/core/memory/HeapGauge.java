@@ -79,6 +79,9 @@ final class HeapGauge implements Gauge {
     /** What the latest old collections left, from the newest back. */
     private final long[] history = new long[3];
 
+    private @Nullable GarbageCollectorMXBean g1Markings;
+    private @Nullable GarbageCollectorMXBean g1Evacuations;
+    private long lastG1Count;
     private boolean hasEden;
     private long lastLeft = -1;
     private long lastCompactions;
@@ -94,6 +97,8 @@ final class HeapGauge implements Gauge {
         if (mentions(bean.getName(), "Old Generation", "MarkSweep")) {
           compactors.add(bean);
         }
+        g1Markings = bean.getName().equals("G1 Concurrent GC") ? bean : g1Markings;
+        g1Evacuations = bean.getName().equals("G1 Young Generation") ? bean : g1Evacuations;
       }
     }
 
@@ -115,7 +120,7 @@ final class HeapGauge implements Gauge {
       long total = old.isEmpty() ? left : left + left(young);
       if (compactions != lastCompactions) {
         Arrays.fill(history, total);
-      } else if (left != lastLeft) {
+      } else if (left != lastLeft && followsNewMarking()) {
         System.arraycopy(history, 0, history, 1, history.length - 1);
         history[0] = total;
       }
@@ -123,6 +128,20 @@ final class HeapGauge implements Gauge {
       lastLeft = left;
       noteAtMost(atMost);
       return Math.min(history[0], Math.min(history[1], history[2]));
+    }
+
+    /**
+     * G1 follows one marking with a run of mixed collections. They know no more than it did, and
+     * each leaves more new garbage, so they count as one. Before Java 20 only the gaps show runs.
+     */
+    private boolean followsNewMarking() {
+      GarbageCollectorMXBean counter = g1Markings != null ? g1Markings : g1Evacuations;
+      if (counter == null) {
+        return true;
+      }
+      long before = lastG1Count;
+      lastG1Count = counter.getCollectionCount();
+      return lastG1Count - before > (g1Markings != null ? 0 : 1);
     }
 
     void noteAtMost(long used) {
