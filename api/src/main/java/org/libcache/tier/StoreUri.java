@@ -110,13 +110,17 @@ public final class StoreUri {
       if (!name.equals(WRITE) && !List.of(names).contains(name)) {
         throw new IllegalArgumentException(
             scheme
-                + " has no option "
-                + name
+                + (mayHoldPassword() ? " has no such option" : " has no option " + name)
                 + "; it has "
                 + String.join(", ", names)
                 + " and write");
       }
     }
+  }
+
+  /** A password with a bare question mark makes its own end look like options. */
+  private boolean mayHoldPassword() {
+    return location.startsWith("//") && options.values().stream().anyMatch(v -> v.contains("@"));
   }
 
   /** Returns an option's value, or null. */

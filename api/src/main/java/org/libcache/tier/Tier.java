@@ -50,8 +50,9 @@ public interface Tier extends Closeable {
    * default not. A cache asks once, before it uses the tier.
    *
    * <p>A tier that says yes reports another handle's {@link #remove} and {@link #clear} even if
-   * they found nothing, since a cache may have a value that the store lacks. Once it has found that
-   * the store does not answer, it fails at once until it has told the watcher of its recovery.
+   * they found nothing, since a cache may have a value that the store lacks. It reports a change
+   * before any later one of its own returns. Once it has found that the store does not answer, it
+   * fails at once until it has told the watcher of its recovery.
    */
   default boolean watch(Watcher watcher) {
     return false;

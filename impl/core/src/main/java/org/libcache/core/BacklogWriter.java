@@ -97,6 +97,11 @@ final class BacklogWriter<K, V extends @Nullable Object> {
       level.tier().codecFailed(e);
       return false;
     }
-    return level.tier().put(terms.keys[index], bytes, terms.expiryIn(index)) != Outcome.FAILED;
+    Outcome outcome = level.tier().put(terms.keys[index], bytes, terms.expiryIn(index));
+    if (level.tier().isShared() && (outcome == Outcome.FAILED || terms.isStale())) {
+      // It may have crossed another host's removal, or may yet. News precedes the write's reply.
+      level.tier().remove(terms.keys[index], false);
+    }
+    return outcome != Outcome.FAILED;
   }
 }

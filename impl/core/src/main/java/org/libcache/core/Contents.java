@@ -22,6 +22,8 @@ import org.libcache.Loaded;
  * </ul>
  */
 final class Contents<K, V extends @Nullable Object> {
+  private static final int MOST_STALE_AT_ONCE = 1024;
+
   /** Bounds the work of one eviction when everything has been hit lately. */
   private static final int SECOND_CHANCES = 256;
 
@@ -233,12 +235,16 @@ final class Contents<K, V extends @Nullable Object> {
     }
   }
 
-  /** Removes the keys that have been found expired or stale. */
+  /** Removes the keys that have been found expired, and a batch of the stale ones. */
   void sweep() {
     for (var entry = expirer.nextExpired(); entry != null; entry = expirer.nextExpired()) {
       expire(entry);
     }
-    for (var entry = watches.nextStale(); entry != null; entry = watches.nextStale()) {
+    for (int i = 0; i < MOST_STALE_AT_ONCE; i++) {
+      Entry<K, V> entry = watches.nextStale();
+      if (entry == null) {
+        return;
+      }
       ledger.countEviction(EvictionCause.STALE);
       remove(entry);
     }

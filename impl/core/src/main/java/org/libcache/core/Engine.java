@@ -64,7 +64,7 @@ public final class Engine<K, V extends @Nullable Object> {
 
   /** The part of one load that is beyond memory. */
   private final class Load implements Memory.Backing<K, V> {
-    private @Nullable Search<K, V> search;
+    private volatile @Nullable Search<K, V> search;
 
     @Override
     public @Nullable ValueRecord<K, V> fetch(K key, int hash, Hold hold) {
@@ -86,6 +86,11 @@ public final class Engine<K, V extends @Nullable Object> {
       Terms<K, V> terms = chain.termsFor(search.keys, value, expiresAt);
       chain.beforeDelivery(search, terms);
       return terms;
+    }
+
+    @Override
+    public boolean isStale() {
+      return search != null && search.watch != null && search.watch.isStale;
     }
 
     void finish() {

@@ -1,9 +1,6 @@
 package org.libcache.core;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -62,13 +59,23 @@ final class GuardedTier {
         return failed();
       } catch (IOException | RuntimeException | Error e) {
         lastFailure = e;
-        if (reads.restNanos == 0 && puts.restNanos == 0 && removals.restNanos == 0) {
+        if (rest()) {
           Log.warn(describeFailure() + "; the cache goes on without it for now", null);
         }
-        long rest = Math.min(Math.max(2 * restNanos, FIRST_REST_NANOS), LONGEST_REST_NANOS);
-        restEnd = clock.getAsLong() + rest;
-        restNanos = rest;
         return failed();
+      }
+    }
+
+    /** Says whether this failure is the first of a run. Calls that fail together count once. */
+    private boolean rest() {
+      synchronized (restLock) {
+        boolean isFirst = reads.restNanos == 0 && puts.restNanos == 0 && removals.restNanos == 0;
+        if (!isResting()) {
+          long rest = Math.min(Math.max(2 * restNanos, FIRST_REST_NANOS), LONGEST_REST_NANOS);
+          restEnd = clock.getAsLong() + rest;
+          restNanos = rest;
+        }
+        return isFirst;
       }
     }
   }
@@ -79,17 +86,17 @@ final class GuardedTier {
   private final Tier tier;
   private final String name;
   private final LongSupplier clock;
+  private final Object restLock = new Object();
   private final Health reads = new Health();
   private final Health puts = new Health();
   private final Health removals = new Health();
-  private final Set<ByteBuffer> missed = ConcurrentHashMap.newKeySet();
+  private final MissedRemovals missed = new MissedRemovals();
   private final AtomicLong hits = new AtomicLong();
   private final AtomicLong misses = new AtomicLong();
   private final AtomicLong writes = new AtomicLong();
   private final AtomicLong rejections = new AtomicLong();
   private final AtomicLong errors = new AtomicLong();
   private volatile boolean isShared;
-  private volatile boolean needsClearing;
   private volatile @Nullable Throwable lastFailure;
   private volatile boolean warnedOfCodec;
 
@@ -103,6 +110,10 @@ final class GuardedTier {
   /** Says whether the tier is shared, and so will tell the watcher of changes. */
   boolean watch(Tier.Watcher watcher) {
     isShared = tier.watch(watcher);
+    return isShared;
+  }
+
+  boolean isShared() {
     return isShared;
   }
 
@@ -141,17 +152,17 @@ final class GuardedTier {
       outcome = absent ? Outcome.NOTHING : failed();
     }
     if (outcome == Outcome.FAILED) {
-      miss(key);
+      missed.add(key, isShared ? MAX_MISSED_IF_SHARED : MAX_MISSED);
     }
     return outcome;
   }
 
-  /** This and the next two say whether they succeeded. */
-  synchronized boolean clear() {
-    needsClearing = true;
-    return repair();
+  /** Has the tier cleared before it is next read or written. */
+  void distrust() {
+    missed.addAll();
   }
 
+  /** This and the next say whether they succeeded. */
   boolean flush() {
     return repair() && puts.attempt(this::flushTier) != Outcome.FAILED;
   }
@@ -161,27 +172,15 @@ final class GuardedTier {
   }
 
   /** Makes up for the removals that were missed, and says whether it could. */
-  synchronized boolean repair() {
-    if (needsClearing) {
-      if (removals.attempt(this::clearTier) == Outcome.FAILED) {
-        return false;
-      }
-      missed.clear();
-      needsClearing = false;
-    }
-    for (var keys = missed.iterator(); keys.hasNext(); keys.remove()) {
-      @SuppressWarnings("ByteBufferBackingArray") // Each wraps a whole array.
-      byte[] key = keys.next().array();
-      if (removals.attempt(() -> tier.remove(key)) == Outcome.FAILED) {
-        return false;
-      }
-    }
-    return true;
+  boolean repair() {
+    return missed.repair(
+        () -> removals.attempt(this::clearTier) != Outcome.FAILED,
+        key -> removals.attempt(() -> tier.remove(key)) != Outcome.FAILED);
   }
 
   /** Says whether there is a repair to make, and it is time to try. */
   boolean wantsRepair() {
-    return (needsClearing || !missed.isEmpty()) && !removals.isResting();
+    return !missed.isEmpty() && !removals.isResting();
   }
 
   void stopResting() {
@@ -215,19 +214,7 @@ final class GuardedTier {
     if (!isShared && wantsRepair()) {
       repair();
     }
-    // In this order, since an overflow sets the flag and then empties the set.
-    return (missed.isEmpty() || !missed.contains(ByteBuffer.wrap(key))) && !needsClearing;
-  }
-
-  private synchronized void miss(byte[] key) {
-    boolean wasSound = !needsClearing;
-    needsClearing = true; // This stays if the set is full, or there is no memory to add to it.
-    if (wasSound && missed.size() < (isShared ? MAX_MISSED_IF_SHARED : MAX_MISSED)) {
-      missed.add(ByteBuffer.wrap(key));
-      needsClearing = false;
-    } else {
-      missed.clear();
-    }
+    return !missed.includes(key);
   }
 
   private Outcome failed() {

@@ -7,10 +7,10 @@ import org.jspecify.annotations.Nullable;
 import org.libcache.tier.Tier;
 
 /**
- * Acts on what a shared tier reports. The tier's thread only marks {@link Watches}. One errand then
- * drops the stale keys from memory, which runs callbacks. Another does the I/O, so that it delays
- * no drop: it removes the keys from the cache's other tiers, which would bring them back, and makes
- * up for removals that the shared tier missed.
+ * Acts on what a shared tier reports. The tier's thread only marks {@link Watches}. The rest is
+ * done by three errands, so that none delays another: dropping stale keys from memory, which runs
+ * callbacks; removing them from the cache's other tiers, which would bring them back; and making up
+ * for removals that the shared tier missed.
  */
 final class Invalidations<K, V extends @Nullable Object> implements Tier.Watcher {
   /** When more keys than this wait to be removed from the other tiers, those are cleared. */
@@ -25,6 +25,7 @@ final class Invalidations<K, V extends @Nullable Object> implements Tier.Watcher
   private final AtomicBoolean allAreWaiting = new AtomicBoolean();
   private final Errand dropping = new Errand("libcache-stale", this::drop);
   private final Errand mending = new Errand("libcache-mend", this::mend);
+  private final Errand repairing = new Errand("libcache-repair", this::repair);
 
   Invalidations(Face face, Memory<K, V> memory, Tiers<K, V> tiers, GuardedTier shared) {
     this.face = face;
@@ -61,13 +62,20 @@ final class Invalidations<K, V extends @Nullable Object> implements Tier.Watcher
     if (watches.anyStale()) {
       dropping.request();
     }
-    if (allAreWaiting.get() || !waiting.isEmpty() || shared.wantsRepair()) {
+    if (allAreWaiting.get() || !waiting.isEmpty()) {
       mending.request();
+    }
+    if (shared.wantsRepair()) {
+      repairing.request();
     }
   }
 
+  /** Works in batches, between which other calls get the lock, and a C host may begin to exit. */
   private void drop() {
-    face.run(memory::dropStale);
+    AtomicBoolean hasMore = new AtomicBoolean(true);
+    while (hasMore.getAndSet(false)) {
+      face.run(() -> hasMore.set(memory.dropStale()));
+    }
   }
 
   /** What was read from another tier just before it was removed there is stale too. */
@@ -83,6 +91,9 @@ final class Invalidations<K, V extends @Nullable Object> implements Tier.Watcher
     if (watches.anyStale()) {
       dropping.request();
     }
+  }
+
+  private void repair() {
     if (shared.wantsRepair() && !memory.destroyed) {
       shared.repair();
     }

@@ -15,6 +15,7 @@ final class Loads<K, V extends @Nullable Object> {
     private final K key;
     private final Thread leader = Thread.currentThread();
     private final Condition ended;
+    private final Memory.Backing<K, V> backing;
     private int waiters;
     private boolean running = true;
 
@@ -23,10 +24,11 @@ final class Loads<K, V extends @Nullable Object> {
 
     private @Nullable ValueRecord<K, V> result;
 
-    private Load(K key, int hash, Condition ended) {
+    private Load(K key, int hash, Condition ended, Memory.Backing<K, V> backing) {
       super(hash);
       this.key = key;
       this.ended = ended;
+      this.backing = backing;
     }
   }
 
@@ -47,18 +49,22 @@ final class Loads<K, V extends @Nullable Object> {
     return running > 0;
   }
 
+  /** Returns the key's load, unless another host's change has overtaken it. */
   @Nullable Load<K, V> find(K key, int hash) {
     for (var load = table.chain(hash); load != null; load = load.next) {
       if (load.hash == hash && callbacks.equal(load.key, key)) {
-        return load;
+        if (load.backing.isStale()) {
+          overtake(load);
+        }
+        return load.overtaken ? null : load;
       }
     }
     return null;
   }
 
   /** Starts a load, which the calling thread must {@link #end}. */
-  Load<K, V> begin(K key, int hash) {
-    Load<K, V> load = new Load<>(key, hash, lock.newCondition());
+  Load<K, V> begin(K key, int hash, Memory.Backing<K, V> backing) {
+    Load<K, V> load = new Load<>(key, hash, lock.newCondition(), backing);
     table.add(load);
     running++;
     return load;

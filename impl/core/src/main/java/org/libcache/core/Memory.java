@@ -29,6 +29,9 @@ public final class Memory<K, V extends @Nullable Object> {
      * own.
      */
     @Nullable Terms<K, V> termsFor(V value, long millisToLive);
+
+    /** Says whether another host has changed the key since the fetch began. Any thread may ask. */
+    boolean isStale();
   }
 
   final CacheLock lock = new CacheLock();
@@ -140,7 +143,7 @@ public final class Memory<K, V extends @Nullable Object> {
           break;
         }
       }
-      load = loads.begin(key, hash);
+      load = loads.begin(key, hash, backing);
     } finally {
       lock.unlock();
     }
@@ -305,11 +308,12 @@ public final class Memory<K, V extends @Nullable Object> {
     }
   }
 
-  /** Releases keys that are stale, however busy the cache is. */
-  void dropStale() {
+  /** Releases some keys that are stale, however busy the cache is. Says whether more are. */
+  boolean dropStale() {
     lock.lock();
     try {
       contents.sweep();
+      return contents.watches.anyStale();
     } finally {
       lock.unlock();
     }

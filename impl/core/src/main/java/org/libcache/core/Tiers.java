@@ -73,6 +73,9 @@ final class Tiers<K, V extends @Nullable Object> {
       invalidations = watcher;
       shared = levels.size() - 1;
     }
+    if (shared >= 0) {
+      distrustOthers(); // Nobody has told them what changed while they were closed.
+    }
   }
 
   /** Returns terms under which a value is still to be written to every tier. */
@@ -174,11 +177,15 @@ final class Tiers<K, V extends @Nullable Object> {
     return memory.restore(key, hash, decodedKey, loaded, hold, terms);
   }
 
-  /** Makes way for a value that was loaded. A tier that could not be read may have an older one. */
+  /**
+   * Makes way for a value that was loaded. A tier that could not be read may have an older one. The
+   * shared tier is spared, or a host that is cut off would in the end clear it for all.
+   */
   void beforeDelivery(Search<K, V> search, Terms<K, V> terms) {
     terms.watch = search.watch;
-    if (Integer.bitCount(search.lacking) < search.keys.length) {
-      under(keyLocks.join(search.keys[0]), () -> removeOld(search.keys, search.lacking));
+    int spared = search.lacking | (shared < 0 ? 0 : 1 << shared);
+    if (Integer.bitCount(spared) < search.keys.length) {
+      under(keyLocks.join(search.keys[0]), () -> removeOld(search.keys, spared));
     }
   }
 
@@ -236,14 +243,23 @@ final class Tiers<K, V extends @Nullable Object> {
   void clearOthers(Runnable then) {
     allKeys.writeLock().lock();
     try {
-      for (int i = 0; i < count() && !memory.destroyed; i++) {
-        if (i != shared) {
-          levels.get(i).tier().clear();
-        }
-      }
+      distrustOthers();
       then.run();
     } finally {
       allKeys.writeLock().unlock();
+    }
+    repairOthers();
+  }
+
+  private void distrustOthers() {
+    levels.stream().map(Level::tier).filter(t -> !t.isShared()).forEach(GuardedTier::distrust);
+  }
+
+  private void repairOthers() {
+    for (Level<K, V> level : levels) {
+      if (!memory.destroyed && !level.tier().isShared() && level.tier().wantsRepair()) {
+        level.tier().repair();
+      }
     }
   }
 
@@ -265,29 +281,28 @@ final class Tiers<K, V extends @Nullable Object> {
         });
   }
 
-  /** Empties memory and then every tier. */
+  /** Empties memory and then every tier. The shared one takes long, and misses do not wait. */
   void clear(Runnable inMemory) {
+    GuardedTier failed = null;
     allKeys.writeLock().lock();
     try {
       inMemory.run();
-      GuardedTier failed = null;
       for (Level<K, V> level : levels) {
-        failed = level.tier().clear() ? failed : level.tier();
+        level.tier().distrust();
+        failed = level.tier().isShared() || level.tier().repair() ? failed : level.tier();
       }
-      report(failed);
     } finally {
       allKeys.writeLock().unlock();
     }
+    report(shared < 0 || levels.get(shared).tier().repair() ? failed : levels.get(shared).tier());
   }
 
   /** Writes every ripe value that a tier lacks, and flushes the stores. */
   void flush() {
     GuardedTier failed = null;
+    levels.forEach(level -> level.tier().repair());
     allKeys.readLock().lock(); // This keeps memory from making the writes as it unlocks.
     try {
-      for (Level<K, V> level : levels) {
-        level.tier().repair();
-      }
       memory.deferFlush();
       failed = writer.writeAll(true);
       for (Level<K, V> level : levels) {
@@ -306,11 +321,7 @@ final class Tiers<K, V extends @Nullable Object> {
 
   /** Makes up for missed removals even if the cache is idle, since other processes may read. */
   void repair() {
-    for (int i = 0; i < count(); i++) {
-      if (i != shared && levels.get(i).tier().wantsRepair()) {
-        levels.get(i).tier().repair();
-      }
-    }
+    repairOthers();
     Invalidations<K, V> watcher = invalidations;
     if (watcher != null) {
       watcher.catchUp();

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
@@ -20,6 +21,7 @@ import org.libcache.Codec;
 import org.libcache.EvictionCause;
 import org.libcache.Lease;
 import org.libcache.Loaded;
+import org.libcache.Loader;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 
@@ -163,6 +165,101 @@ class InvalidationsTest {
     assertThat(get("other")).isEqualTo("served");
     gate.countDown();
     await(() -> shared.peek("k") == null);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aWriteThatCrossesARemovalOrIsInDoubtIsTakenBack(boolean fails) {
+    add(shared, WriteMode.THROUGH);
+    shared.hook =
+        operation -> {
+          if (operation.equals("put") && fails) {
+            shared.plant("k", "old", Tier.NEVER);
+            throw new IOException("the reply is late");
+          } else if (operation.equals("put")) {
+            shared.watcher.changed("k".getBytes(UTF_8));
+          }
+        };
+    cache.put("k", "old", 1);
+    assertThat(shared.peek("k")).isNull();
+  }
+
+  @Test
+  void aCallerAfterAChangeDoesNotShareTheLoadFromBeforeIt() throws Exception {
+    add(shared, WriteMode.THROUGH);
+    CountDownLatch gate = new CountDownLatch(1);
+    Loader<String, String, InterruptedException> slow =
+        key -> {
+          gate.await();
+          return Loaded.of("old", 1);
+        };
+    var early = Threads.startUntilBlocked(() -> cache.acquire("k", slow));
+    replaceElsewhere("k", "new");
+    try (Lease<String> late = cache.acquire("k", slow)) {
+      assertThat(late.value()).isEqualTo("new");
+    }
+    gate.countDown();
+    early.get().close();
+    assertThat(get("k")).isEqualTo("new");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void whatAnotherTierHadBeforeIsNotServed(boolean isFirst) {
+    MapTier disk = new MapTier();
+    disk.plant("k", "replaced while we were away", Tier.NEVER);
+    add(isFirst ? disk : shared, WriteMode.THROUGH);
+    add(isFirst ? shared : disk, WriteMode.THROUGH);
+    assertThat(get("k")).isNull();
+  }
+
+  @Test
+  void loadsDuringAnOutageLeaveNothingToRemove() {
+    add(shared, WriteMode.THROUGH);
+    shared.failEverything();
+    for (String key : List.of("first", "k")) {
+      cache.acquire(key, k -> Loaded.of("v", 1)).close();
+    }
+    shared.hook = operation -> {};
+    shared.plant("k", "another host's", Tier.NEVER);
+    shared.watcher.changedAll();
+    shared.watcher.recovered();
+    cache.flush();
+    assertThat(shared.peek("k")).isEqualTo("another host's");
+  }
+
+  @Test
+  void nothingWaitsForTheSharedTierToBeCleared() throws Exception {
+    MapTier disk = new MapTier();
+    add(disk, WriteMode.THROUGH);
+    add(shared, WriteMode.THROUGH);
+    cache.put("k", "old", 1);
+    CountDownLatch gate = new CountDownLatch(1);
+    shared.hook =
+        operation -> {
+          if (!operation.equals("clear")) {
+            throw new IOException("busy");
+          }
+          gate.await();
+        };
+    var clearing = Threads.startUntilBlocked(cache::removeAll);
+    assertThat(get("k")).isNull();
+    cache.put("other", "v", 1);
+    shared.watcher.changed("other".getBytes(UTF_8));
+    await(() -> disk.peek("other") == null);
+    shared.hook = operation -> {};
+    gate.countDown();
+    assertThat(clearing.get()).isZero();
+  }
+
+  @Test
+  void allOfManyStaleValuesGo() throws Exception {
+    add(shared, WriteMode.BACK);
+    for (int i = 0; i < 5000; i++) {
+      cache.put("k" + i, "v" + i, 1);
+    }
+    shared.watcher.changedAll();
+    await(() -> released.size() == 5000);
   }
 
   @Test

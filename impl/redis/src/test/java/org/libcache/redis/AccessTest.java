@@ -46,6 +46,7 @@ class AccessTest extends Hosts {
           redis://:s3cr3t@localhost/zero           | must look like redis://
           redis://:s3c?r3t@localhost               | a password has a ? for %3F
           redis://:s3c?r3t=x@localhost             | must look like redis://
+          redis://user:123?s3cr3t=x@localhost      | has no such option
           redis://s3cr3t@localhost                 | a user needs a password
           redis://localhost:99999                  | the port must be
           redis://localhost?password=s3cr3t        | redis has no option password;

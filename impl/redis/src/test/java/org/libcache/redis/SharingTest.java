@@ -7,12 +7,14 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcache.Cache;
 import org.libcache.Codec;
+import org.libcache.Errno;
 import org.libcache.EvictionCause;
 import org.libcache.Loaded;
 import org.libcache.tier.Tier;
@@ -58,6 +60,21 @@ class SharingTest extends Hosts {
       assertThat(other.invalidate("k")).isFalse();
     }
     await(() -> get(lazy, "k") == null);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aRacingWriteOfAnOlderValueDoesNotUndoARemoval(boolean all) throws Exception {
+    Cache<String, String> lazy = cache(server.uri() + "?write=back");
+    Cache<String, String> other = cache(server.uri());
+    Tier observer = tier(server.uri());
+    for (int round = 0; round < 300; round++) {
+      lazy.put("k", "old " + round, 1);
+      var flushing = CompletableFuture.runAsync(lazy::flush);
+      assertThat(all ? other.removeAll() : other.remove("k")).isIn(0, Errno.ENOENT);
+      flushing.get();
+      assertThat(observer.get(bytes("k"))).as("round %d", round).isNull();
+    }
   }
 
   @Test

@@ -42,7 +42,7 @@ final class Descriptor implements Closeable {
   private static final int POLLIN = 1;
   private static final int POLLOUT = 4;
   private static final int EINPROGRESS = 115;
-  private static final int BUFFER_BYTES = 16 << 10;
+  private static final int BUFFER_BYTES = 64 << 10;
 
   private final Arena arena = Arena.ofAuto();
   private final MemorySegment input = arena.allocate(BUFFER_BYTES);
@@ -50,6 +50,11 @@ final class Descriptor implements Closeable {
   private final MemorySegment readable = arena.allocateFrom(JAVA_INT, 0, POLLIN);
   private final MemorySegment writable = arena.allocateFrom(JAVA_INT, 0, POLLOUT);
   private final long number;
+
+  /** How many bytes the input has, and how many of those have been read. */
+  private int received;
+
+  private int taken;
 
   /** The number is given back only when no call uses it, since the host may get it next. */
   private int calls;
@@ -104,16 +109,25 @@ final class Descriptor implements Closeable {
 
   /** Returns the number of bytes, or -1 at the end. */
   int read(byte[] into, int offset, int most, Deadline deadline) throws IOException {
+    if (taken == received) {
+      received = receive(deadline);
+      taken = 0;
+    }
+    int count = Math.min(most, received - taken);
+    MemorySegment.copy(input, JAVA_BYTE, taken, into, offset, count);
+    taken += count;
+    return count == 0 ? -1 : count;
+  }
+
+  private int receive(Deadline deadline) throws IOException {
     enter();
     try {
       long count;
       do {
         await(readable, deadline);
-        count = RECV.hopefully(number, input.address(), Math.min(most, BUFFER_BYTES), 0, 0);
+        count = RECV.call(number, input.address(), input.byteSize());
       } while (count == -Libc.EAGAIN);
-      Libc.check(count, "read", "from it");
-      MemorySegment.copy(input, JAVA_BYTE, 0, into, offset, (int) count);
-      return count == 0 ? -1 : (int) count;
+      return (int) Libc.check(count, "read", "from it");
     } finally {
       leave();
     }

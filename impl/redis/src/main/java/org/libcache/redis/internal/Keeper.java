@@ -169,6 +169,9 @@ final class Keeper implements Link.Listener, Closeable {
       hasTried.countDown();
       recovered();
       made.listen();
+    } catch (IOException e) {
+      failure = e; // Before any caller finds that there is no link.
+      throw e;
     } finally {
       link = null;
       made.close();

@@ -1,5 +1,6 @@
 package org.libcache.redis.internal;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import java.io.Closeable;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 import redis.clients.jedis.CommandArguments;
 import redis.clients.jedis.Protocol;
 import redis.clients.jedis.Protocol.Command;
+import redis.clients.jedis.PushConsumerChain;
+import redis.clients.jedis.PushConsumerChainImpl;
 import redis.clients.jedis.exceptions.JedisDataException;
 import redis.clients.jedis.exceptions.JedisException;
 import redis.clients.jedis.util.RedisInputStream;
@@ -35,6 +38,12 @@ final class Link implements Closeable {
   private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration LEAST_SILENCE_TO_GIVE_UP = Duration.ofSeconds(5);
   private static final CommandArguments PING = new CommandArguments(Command.PING);
+  private static final PushConsumerChain PASS_ON =
+      PushConsumerChainImpl.of(
+          push -> {
+            push.propagate();
+            return push;
+          });
 
   /** What a link reports, on the thread that listens. */
   interface Listener {
@@ -67,6 +76,9 @@ final class Link implements Closeable {
   private final Queue<Reply> awaited = new ConcurrentLinkedQueue<>();
   private volatile boolean isStalled;
   private boolean isListening;
+
+  /** Why a write closed the link, which says more than whatever fails because of that. */
+  private volatile @Nullable IOException writeFailure;
 
   /** Takes over a session. */
   Link(Session session, Readers readers, Duration timeout, Listener listener) throws IOException {
@@ -103,14 +115,8 @@ final class Link implements Closeable {
       Object message = next();
       if (message instanceof List<?> push) {
         listener.pushed(push);
-        continue;
-      }
-      Reply reply = awaited.poll();
-      if (reply != null) {
-        reply.arrive(message);
-      }
-      if (message instanceof Refusal refusal && (reply == null || refusal.is("READONLY"))) {
-        throw refusal; // After a fail-over, the host's name may lead elsewhere.
+      } else {
+        deliver(message);
       }
       if (isStalled && awaited.isEmpty()) {
         isStalled = false;
@@ -120,13 +126,23 @@ final class Link implements Closeable {
     }
   }
 
+  private void deliver(@Nullable Object message) throws Refusal {
+    Reply reply = awaited.poll();
+    if (reply != null) {
+      reply.arrive(message);
+    }
+    if (message instanceof Refusal refusal && (reply == null || refusal.is("READONLY"))) {
+      throw refusal; // After a fail-over, the host's name may lead elsewhere.
+    }
+  }
+
   private @Nullable Object next() throws IOException {
     try {
-      return Protocol.read(in);
+      return Protocol.read(in, PASS_ON);
     } catch (JedisDataException e) {
       return Refusal.behind(e);
     } catch (JedisException e) {
-      throw Refusal.behind(e);
+      throw requireNonNullElse(writeFailure, Refusal.behind(e));
     }
   }
 
@@ -195,6 +211,9 @@ final class Link implements Closeable {
       write(commands);
       return replies;
     } catch (IOException | RuntimeException | Error e) {
+      if (writeFailure == null && e instanceof IOException failure) {
+        writeFailure = failure;
+      }
       close(); // Part of a command may have gone.
       throw e;
     } finally {

@@ -82,8 +82,12 @@ public final class RedisTier implements Tier {
     return change(unlink, names.announceRemoval(key)) instanceof Long count && count > 0;
   }
 
+  /**
+   * The first notice stops others' writes of older values. The second drops what they read since.
+   */
   @Override
   public void clear() throws IOException {
+    change(names.announceClearing());
     scan(
         keys -> {
           CommandArguments unlink = new CommandArguments(Command.UNLINK);
