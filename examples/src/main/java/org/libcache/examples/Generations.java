@@ -12,7 +12,7 @@ import org.libcache.mtac.MtacStore;
  * Keeps the generation number of each commit, its distance from the furthest root, in a store in
  * the repository. A replace ref or a graft changes those numbers; the store then reads as empty.
  */
-public final class Generations {
+final class Generations {
   private Generations() {}
 
   /** Takes the repository's directory. */

@@ -18,7 +18,7 @@ import org.libcache.Loaded;
  * Leases: many threads read from a directory's files, of which only a few are kept open. An evicted
  * file is closed, but never while a thread is reading it.
  */
-public final class OpenFiles implements AutoCloseable {
+final class OpenFiles implements AutoCloseable {
   private final Cache<Path, FileChannel> channels =
       Cache.create(
           "org.libcache.examples.open-files",

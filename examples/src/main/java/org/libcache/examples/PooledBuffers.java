@@ -12,7 +12,7 @@ import org.libcache.Out;
  * Callbacks, and the calls that mirror C. Pages are cached in direct buffers, which go back to a
  * pool when the cache releases them. Keys are text in any case, and callers reuse theirs.
  */
-public final class PooledBuffers {
+final class PooledBuffers {
   private static final int PAGE_BYTES = 4096;
 
   private PooledBuffers() {}

@@ -93,7 +93,7 @@ public final class Libc {
   }
 
   /** A quicker {@link #call}, for one that seldom fails and can then be made again for errno. */
-  public long hopefully(long a, long b, long c, long d, long e) {
+  long hopefully(long a, long b, long c, long d, long e) {
     long result = bare(a, b, c, d, e);
     return result != -1 ? result : call(a, b, c, d, e);
   }
