@@ -5,8 +5,10 @@ module org.libcache.benchmarks {
   requires jmh.core;
   requires org.libcache;
   requires org.libcache.mtac;
+  requires org.libcache.redis;
   requires org.libcache.restic;
   requires org.bouncycastle.provider;
   requires org.libcache.stumble;
   requires lmdbjava;
+  requires redis.clients.jedis;
 }
