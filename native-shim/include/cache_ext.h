@@ -23,7 +23,7 @@ typedef struct cache_stats_s {
   uint64_t evictions_purged;    /* value_make_nonpurgeable_cb gave false */
   uint64_t evictions_memory_pressure;
   uint64_t evictions_expired; /* counts keys */
-  uint64_t tier_hits;         /* this and the rest are summed over the tiers */
+  uint64_t tier_hits;         /* this and the next four are summed over the tiers */
   uint64_t tier_misses;
   uint64_t tier_writes;
   uint64_t tier_rejections; /* values that did not fit */
@@ -66,7 +66,8 @@ typedef struct cache_codec_s {
 
 /*
  * Puts a store behind the cache, after any that it has; the URI, in UTF-8, is for example
- * "mtac:/var/cache/app/tiles?width=16K". Do this before the cache is used. The codec is copied.
+ * "mtac:/var/cache/app/tiles?width=16K" or "redis://localhost?prefix=tiles". Do this before the
+ * cache is used. The codec is copied.
  *
  * A value is then written when nobody holds it for the first time after its set, and is looked for
  * on a miss. cache_remove and cache_remove_all reach the tiers too, and give EIO if one fails.

@@ -13,11 +13,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The callbacks and first limits of a cache. All are optional. Immutable, so caches may share one.
  *
- * <p>Callbacks run before the call that caused them returns; those that memory pressure causes may
- * run on a thread of the library's. Hash and equality run on many threads at once. The others run
- * one at a time, under the cache's lock, so they need no locks of their own and should be quick. A
- * callback that calls its own cache gets {@code EDEADLK}, though it may close a lease. It may call
- * other caches, if the calls form no cycle.
+ * <p>Callbacks run before the call that caused them returns; those that memory pressure or another
+ * host's change causes may run on a thread of the library's. Hash and equality run on many threads
+ * at once. The others run one at a time, under the cache's lock, so they need no locks of their own
+ * and should be quick. A callback that calls its own cache gets {@code EDEADLK}, though it may
+ * close a lease. It may call other caches, if the calls form no cycle.
  *
  * <p>If hash, equality or a retain callback throws, the call fails and the cache is unchanged. What
  * the others throw is logged to the {@link System.Logger} named {@code org.libcache}, and the call

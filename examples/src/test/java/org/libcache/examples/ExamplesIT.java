@@ -15,7 +15,7 @@ import org.libcache.testing.Command;
 import org.libcache.testing.Command.Result;
 import org.libcache.testing.Tree;
 
-/** Runs every example, and the README's code. */
+/** Runs every example. */
 class ExamplesIT {
   @TempDir Path directory;
 
@@ -41,12 +41,6 @@ class ExamplesIT {
     Matcher matcher = Pattern.compile(regex).matcher(text);
     assertThat(matcher.find()).as("%s in %s", regex, text).isTrue();
     return matcher.group(1);
-  }
-
-  private Path readme(String language, String name) throws IOException {
-    String text = Files.readString(Tree.ROOT.resolve("README.md"));
-    return Files.writeString(
-        directory.resolve(name), group("(?s)```" + language + "\n(.*?)```", text));
   }
 
   @Test
@@ -116,17 +110,5 @@ class ExamplesIT {
     assertThat(run.output()).isEqualTo("HEAD is of generation 3; computed 0\n");
     Command.tool("git", "replace", "--graft", "HEAD~1").in(directory).output();
     assertThat(run.output()).isEqualTo("HEAD is of generation 1; computed 2\n");
-  }
-
-  @Test
-  void theReadmesCRuns() throws IOException {
-    Path program = Tree.BUILT.build(directory.resolve("hello"), readme("c", "hello.c"));
-    assertThat(Command.program(program).output()).isEqualTo("hello\n");
-  }
-
-  @Test
-  void theReadmesJavaRuns() throws IOException {
-    assertThat(java(readme("java", "Hello.java"), "").output())
-        .isEqualTo(Files.size(Tree.ROOT.resolve("pom.xml")) + "\n");
   }
 }

@@ -69,7 +69,10 @@ class AccessTest extends Hosts {
     startServer("--requirepass", "s3c@:?r3t");
     String place = "127.0.0.1:" + server.port();
     check(tier("redis://:s3c@:%3Fr3t@" + place));
-    check(RedisTierBuilder.at("127.0.0.1", server.port()).password("s3c@:?r3t").open());
+    try (Tier built =
+        RedisTierBuilder.at("127.0.0.1", server.port()).password("s3c@:?r3t").open()) {
+      check(built);
+    }
     checkRefused("redis://" + place, "it wants a password");
     checkRefused("redis://:s3cr3t@" + place, "refused the user or password");
     checkRefused("redis://:s3c@:%3Fr3t@" + place + "/16", "DB index is out of range");
@@ -83,8 +86,9 @@ class AccessTest extends Hosts {
   @Test
   void theRightsThatTheManualListsAreEnough() throws Exception {
     startServer();
-    String rights = "~app#* &app#* +get +set +unlink +scan +publish +subscribe +ping +select";
-    server.cli(("ACL SETUSER app on >s3cr3t " + rights + " +client|tracking").split(" "));
+    String manual = Files.readString(Path.of("../../docs/redis.md"));
+    String rights = manual.lines().filter(line -> line.startsWith("~app#")).findAny().orElseThrow();
+    server.cli(("ACL SETUSER app on >s3cr3t " + rights).split(" "));
     String uri = "redis://app:s3cr3t@127.0.0.1:" + server.port() + "/1";
     check(tier(uri + "?prefix=app"));
     checkRefused(uri + "?prefix=other", "NOPERM");

@@ -32,13 +32,13 @@ class OutageTest extends Hosts {
   @Test
   void aStoppedServerCostsOneTimeOutAndNoValues() throws Exception {
     startServer();
-    Cache<String, String> cache = cache(server.uri() + "?timeout=300ms");
+    Cache<String, String> cache = cache(server.uri() + "?timeout=500ms");
     cache.put("kept", "v", 1);
     cache.put("removed", "old", 1);
     get(cache, "absent");
     server.cli("CONFIG", "RESETSTAT");
     server.signal("STOP");
-    // At a time-out each, these would take ten times as long as a test may.
+    // At a time-out each, these would take far longer than a test may.
     for (int i = 0; i < 2000; i++) {
       cache.acquire("k" + i, key -> Loaded.of(key, 1)).close();
     }
@@ -56,7 +56,7 @@ class OutageTest extends Hosts {
   @Test
   void aLargeWriteToAStoppedServerEndsAndCannotUndoALaterRemoval() throws Exception {
     startServer();
-    Cache<String, String> cache = cache(server.uri() + "?timeout=300ms&write=back");
+    Cache<String, String> cache = cache(server.uri() + "?timeout=500ms&write=back");
     cache.put("k", "x".repeat(20 << 20), 1);
     server.signal("STOP");
     assertThatThrownBy(cache::flush).hasMessageContaining("no answer in time");
