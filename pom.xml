@@ -373,6 +373,8 @@
                   <compilerArgs combine.children="append">
                     <!-- No -Werror, which stops at the first file: scripts/lint fails on any warning. -->
                     <arg>-Xlint:all,-processing,-restricted,-requires-automatic,-requires-transitive-automatic</arg>
+                    <arg>-J-XX:TieredStopAtLevel=1</arg>
+                    <arg>-J-XX:+UseSerialGC</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>-XDaddTypeAnnotationsToSymbol=true</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
