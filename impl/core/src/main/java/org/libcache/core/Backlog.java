@@ -38,24 +38,26 @@ final class Backlog<K, V extends @Nullable Object> {
   /** A bit for each tier that is written through. */
   int through;
 
-  /** Learns that a closed record is without a hold for the first time since it was set. */
+  /**
+   * Learns that a closed record is without a hold for the first time since it was set. The keys
+   * that were set since come first, and only they are looked at: one value may have millions.
+   */
   void ripen(ValueRecord<K, V> record) {
     record.fresh = false;
-    for (var entry = record.firstKey; entry != null; entry = entry.nextSibling) {
-      if (entry.terms != null) {
-        entry.terms.ripe = true;
-      }
+    Entry<K, V> end = record.firstKey;
+    for (; end != null && end.terms != null && !end.terms.ripe; end = end.nextSibling) {
+      end.terms.ripe = true;
     }
-    defer(record, record.purges ? ALL : through, record.purges, null);
+    defer(record, end, record.purges ? ALL : through, record.purges, null);
   }
 
   /** Says whether a victim must be written first. */
   boolean deferEviction(ValueRecord<K, V> record, EvictionCause cause) {
-    return cause != EvictionCause.PURGED && defer(record, ALL, true, cause);
+    return cause != EvictionCause.PURGED && defer(record, null, ALL, true, cause);
   }
 
   void deferFlush(ValueRecord<K, V> record) {
-    defer(record, ALL, false, null);
+    defer(record, null, ALL, false, null);
   }
 
   /** Returns the calling thread's next write. Needs no lock. */
@@ -63,11 +65,18 @@ final class Backlog<K, V extends @Nullable Object> {
     return writes.get().poll();
   }
 
+  /** Considers the record's keys before the given one, or all. */
   private boolean defer(
-      ValueRecord<K, V> record, int tiers, boolean isLastChance, @Nullable EvictionCause cause) {
+      ValueRecord<K, V> record,
+      @Nullable Entry<K, V> end,
+      int tiers,
+      boolean isLastChance,
+      @Nullable EvictionCause cause) {
     try {
       List<Terms<K, V>> unwritten = null;
-      for (var entry = record.firstKey; entry != null; entry = entry.nextSibling) {
+      for (var entry = record.firstKey;
+          entry != null && !entry.equals(end);
+          entry = entry.nextSibling) {
         Terms<K, V> terms = entry.terms;
         if (terms != null && terms.ripe && (terms.unwritten & tiers) != 0) {
           unwritten = unwritten == null ? new ArrayList<>(1) : unwritten;

@@ -117,6 +117,24 @@ class TiersTest {
   }
 
   @Test
+  void anotherKeyForAValueDoesNotGoOverTheEarlierOnes() {
+    create(WriteMode.THROUGH);
+    tier.hook =
+        operation -> {
+          if (operation.equals("put")) {
+            throw new IOException("the disk is full");
+          }
+        };
+    for (int i = 0; i < 100; i++) {
+      cache.put("k" + i, "v", 1);
+    }
+    assertThat(cache.stats().tiers().get(0).errors()).isEqualTo(100);
+    tier.hook = operation -> {};
+    cache.flush();
+    assertThat(cache.stats().tiers().get(0).writes()).isEqualTo(100);
+  }
+
+  @Test
   void aMissOrAPurgedValueComesBackWithoutRetainCallbacks() {
     attributes.valueRetain(value -> events.add("retain " + value));
     attributes.keyRelease(key -> events.add("release " + key));
