@@ -21,8 +21,9 @@ import org.libcache.tier.Tier;
  *
  * <p>Whatever concerns a key in the tiers, together with its effect in memory, happens under that
  * key's lock. So a read or write in flight is over before a set or remove begins, and cannot undo
- * it. What concerns all keys excludes all that. A thread has one key's lock at most, and takes the
- * cache's lock inside it.
+ * it. What concerns all keys excludes all that, though a tier may be cleared afterwards, since it
+ * is not read until then. A thread has one key's lock at most, and takes the cache's lock inside
+ * it.
  *
  * <p>One tier may be shared, so that it reports what other hosts change: see {@link Invalidations}.
  */

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.AfterEach;
@@ -250,6 +251,31 @@ class InvalidationsTest {
     shared.hook = operation -> {};
     gate.countDown();
     assertThat(clearing.get()).isZero();
+  }
+
+  @Test
+  void aSlowRepairDoesNotKeepAStaleValueInAnotherTier() throws Exception {
+    MapTier disk = new MapTier();
+    add(disk, WriteMode.THROUGH);
+    add(shared, WriteMode.THROUGH);
+    cache.put("k", "old", 1);
+    shared.failEverything();
+    cache.remove("missed");
+    CountDownLatch hasBegun = new CountDownLatch(1);
+    CountDownLatch gate = new CountDownLatch(1);
+    shared.hook =
+        operation -> {
+          if (operation.equals("remove")) {
+            hasBegun.countDown();
+            gate.await(1, TimeUnit.MINUTES);
+          }
+        };
+    shared.watcher.recovered();
+    hasBegun.await();
+    replaceElsewhere("k", "new");
+    await(() -> "new".equals(get("k")));
+    assertThat(disk.peek("k")).isNull();
+    gate.countDown();
   }
 
   @Test
