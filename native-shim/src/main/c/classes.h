@@ -2,7 +2,7 @@
 #ifndef LIBCACHE_CLASSES_H
 #define LIBCACHE_CLASSES_H
 
-#include "launch.h"
+#include "launch_result.h"
 
 /* Sets result->up, or fails. */
 bool classes_start(JNIEnv *env, const char *home, bridge_down_t down, launch_t *result);

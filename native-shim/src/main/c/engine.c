@@ -60,7 +60,10 @@ static void on_hosts_exit(void) {
   }
 }
 
-static void note_fork(void) { engine_is_lost = true; }
+static void note_fork(void) {
+  engine_is_lost = true;
+  faults_forget_jvm();
+}
 
 static void detach(void *unused) {
   (void)unused;

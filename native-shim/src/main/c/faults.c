@@ -4,8 +4,6 @@
 #include <pthread.h>
 #include <stddef.h>
 
-#include "engine.h"
-
 static const int FAULTS[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
 enum { FAULT_COUNT = sizeof FAULTS / sizeof FAULTS[0] };
 
@@ -43,7 +41,7 @@ static void pass_to_host(int number, siginfo_t *info, void *context) {
 
 static void on_fault(int number, siginfo_t *info, void *context) {
   int saved_errno = errno;
-  bool claimed = info->si_code > 0 && !engine_is_lost && jvm_claims(number, info, context, 0);
+  bool claimed = info->si_code > 0 && jvm_claims && jvm_claims(number, info, context, 0);
   errno = saved_errno;
   if (!claimed) {
     pass_to_host(number, info, context);
@@ -61,6 +59,8 @@ void faults_share(faults_claim_t claim) {
     sigaction(FAULTS[i], &ours, NULL);
   }
 }
+
+void faults_forget_jvm(void) { jvm_claims = NULL; }
 
 bool faults_unblock(sigset_t *mask) {
   sigset_t faults;

@@ -14,6 +14,9 @@ typedef int (*faults_claim_t)(int signal, siginfo_t *info, void *context, int ab
 /* Offers each fault to the JVM, and then does what the host had arranged. */
 void faults_share(faults_claim_t claim);
 
+/* For a forked child, which has no JVM to offer them to. */
+void faults_forget_jvm(void);
+
 /* Unblocks them on this thread, and says whether any was blocked. May give the mask as it was. */
 bool faults_unblock(sigset_t *mask);
 

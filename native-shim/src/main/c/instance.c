@@ -83,6 +83,25 @@ static uintptr_t call_back(const cache_t *cache, uint32_t op, void *a, void *b, 
   }
 }
 
+static uint64_t call_codec(const tier_t *tier, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c) {
+  const cache_codec_t *codec = &tier->codec;
+  void *data = tier->cache->attributes.user_data;
+  uint64_t result;
+  frame_t frame;
+  thread_begin_callback(&frame, tier->cache);
+  if (op == DOWN_ENCODE_KEY) {
+    result = codec->key_encode_cb((void *)a, (void *)b, c, data);
+  } else if (op == DOWN_ENCODE_VALUE) {
+    result = codec->value_encode_cb((void *)a, (void *)b, c, data);
+  } else if (op == DOWN_DECODE_KEY) {
+    result = (uintptr_t)codec->key_decode_cb((void *)a, b, data);
+  } else {
+    result = (uintptr_t)codec->value_decode_cb((void *)a, b, (cache_cost_t *)c, data);
+  }
+  thread_end_callback(&frame);
+  return result;
+}
+
 uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c) {
   cache_t *cache = (cache_t *)address;
   switch (op) {
@@ -103,7 +122,7 @@ uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b
     case DOWN_ENCODE_VALUE:
     case DOWN_DECODE_KEY:
     case DOWN_DECODE_VALUE:
-      return tier_serve((const tier_t *)address, op, a, b, c);
+      return call_codec((const tier_t *)address, op, a, b, c);
     case DOWN_LEND:
       return (uint64_t)lending_lend(cache, (void *)a, (void *)b, (uint32_t)c, (uint32_t)(c >> 32));
     case DOWN_RECALL:

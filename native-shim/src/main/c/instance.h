@@ -45,9 +45,6 @@ void instance_free(cache_t *cache);
 /* The engine's way into C: a bridge_down_t. */
 uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c);
 
-/* Runs one of a tier's codecs for the engine. */
-uint64_t tier_serve(const tier_t *tier, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c);
-
 /* Gives 0 if the cache can be used at all from here. */
 static inline int instance_check_usable(const cache_t *cache) {
   if (!cache) {

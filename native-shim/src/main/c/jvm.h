@@ -2,7 +2,7 @@
 #ifndef LIBCACHE_JVM_H
 #define LIBCACHE_JVM_H
 
-#include "launch.h"
+#include "launch_result.h"
 
 /*
  * Sets result->vm and *env, or fails. Where the JVM would end the process instead of failing, this

@@ -5,7 +5,6 @@
  */
 #include "launch.h"
 
-#include <ctype.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fenv.h>
@@ -13,8 +12,6 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -47,24 +44,6 @@ __attribute__((constructor)) static void find_home(void) {
     home[0] = '\0';
   }
   errno = saved_errno;
-}
-
-bool launch_fail(launch_t *result, int code, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(result->reason, sizeof result->reason, format, arguments);
-  va_end(arguments);
-  char *end = result->reason;
-  for (char *c = result->reason; *c; c++) {
-    if (isspace((unsigned char)*c)) {
-      *c = ' ';
-    } else {
-      end = c + 1;
-    }
-  }
-  *end = '\0';
-  result->code = code;
-  return false;
 }
 
 static void strand(void) {

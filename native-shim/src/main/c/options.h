@@ -2,7 +2,7 @@
 #ifndef LIBCACHE_OPTIONS_H
 #define LIBCACHE_OPTIONS_H
 
-#include "launch.h"
+#include "launch_result.h"
 
 enum { OPTIONS_MAX = 256 };
 

@@ -1,4 +1,4 @@
-/* Tiers, and the calling of their codecs. */
+/* Adding tiers, and flushing them. */
 #include <signal.h>
 #include <stdlib.h>
 
@@ -73,23 +73,4 @@ int cache_add_tier(cache_t *cache, const char *uri, const cache_codec_t *codec) 
 int cache_flush(cache_t *cache) {
   int code = instance_check(cache);
   return code != 0 ? code : instance_ask(cache, &(bridge_request_t){.op = UP_FLUSH});
-}
-
-uint64_t tier_serve(const tier_t *tier, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c) {
-  const cache_codec_t *codec = &tier->codec;
-  void *data = tier->cache->attributes.user_data;
-  uint64_t result;
-  frame_t frame;
-  thread_begin_callback(&frame, tier->cache);
-  if (op == DOWN_ENCODE_KEY) {
-    result = codec->key_encode_cb((void *)a, (void *)b, c, data);
-  } else if (op == DOWN_ENCODE_VALUE) {
-    result = codec->value_encode_cb((void *)a, (void *)b, c, data);
-  } else if (op == DOWN_DECODE_KEY) {
-    result = (uintptr_t)codec->key_decode_cb((void *)a, b, data);
-  } else {
-    result = (uintptr_t)codec->value_decode_cb((void *)a, b, (cache_cost_t *)c, data);
-  }
-  thread_end_callback(&frame);
-  return result;
 }
