@@ -1,5 +1,5 @@
 /*
- * All that passes between C and Java. `make bindings` turns this into Java.
+ * The calls between C and Java. `make bindings` turns this into Java.
  *
  * There is one function in each direction, and both take only integers. Linking a function type
  * costs the JVM milliseconds at start-up; and a pointer argument would make it allocate where
@@ -13,11 +13,11 @@
 /* What C asks of the engine, and the fields of the request that it uses. */
 enum {
   UP_NOTHING,
-  UP_CREATE,  /* key: the cache_t; value: its attributes; number: whether to lend; sets handle */
-  UP_SET,     /* key, hash, value; number: the cost; milliseconds */
-  UP_GET,     /* key, hash; sets value */
+  UP_CREATE,  /* key: the cache_t; value: its attributes; number: a slot's size; sets handle */
+  UP_SET,     /* key, hash, text, value; number: the cost; milliseconds; sets slot */
+  UP_GET,     /* key, hash, text; sets value and slot */
   UP_RELEASE, /* value; sets number to whether the cache_t is now to be freed */
-  UP_REMOVE,  /* key, hash */
+  UP_REMOVE,  /* key, hash, text */
   UP_REMOVE_ALL,
   UP_VACATE,   /* empties memory alone; sets number to whether no value is left */
   UP_ADD_TIER, /* key: the URI; value: its tier_t; number: whether keys can be decoded */
@@ -45,7 +45,9 @@ typedef struct bridge_request_s {
   uintptr_t value;
   uint64_t number;
   uint64_t milliseconds;
-  char *message; /* BRIDGE_MESSAGE_SIZE bytes, where the engine may explain a failure */
+  uint64_t slot;
+  uint64_t text[4]; /* for the slot */
+  char *message;    /* BRIDGE_MESSAGE_SIZE bytes, where the engine may explain a failure */
 } bridge_request_t;
 
 enum { BRIDGE_MESSAGE_SIZE = 512 };
@@ -66,6 +68,7 @@ enum {
   DOWN_RELEASE_KEY,       /* (key) */
   DOWN_RETAIN_VALUE,      /* (value) */
   DOWN_RELEASE_VALUE,     /* (value) */
+  DOWN_RELEASE_BOTH,      /* (value, key) */
   DOWN_MAKE_PURGEABLE,    /* (value) */
   DOWN_MAKE_NONPURGEABLE, /* (value): a bool */
   DOWN_VISIT,             /* (key, value, what UP_VISIT gave) */
@@ -73,11 +76,9 @@ enum {
   DOWN_ENCODE_VALUE, /* (value, buffer, capacity): a size */
   DOWN_DECODE_KEY,   /* (bytes, size): a key */
   DOWN_DECODE_VALUE, /* (bytes, size, cost pointer): a value */
-  DOWN_LEND,   /* (key, value, the second of expiry << 32 | hash); from here on, see lending.h */
-  DOWN_RECALL, /* (slot) */
-  DOWN_NEXT_TOUCHED,
-  DOWN_IS_HELD, /* (slot) */
-  DOWN_HITS
+  DOWN_RESERVE,      /* (column, chunk, width): an address. From here on, see columns.h */
+  DOWN_GROW_DETAILS, /* (size): an address */
+  DOWN_DISCARD       /* (address, size) */
 };
 
 typedef uint64_t (*bridge_down_t)(uintptr_t cache, uint32_t op, uintptr_t a, uintptr_t b,

@@ -8,11 +8,6 @@
 static const char NULL_KEY[] = "the key is NULL, as is the integer 0";
 static const char ABSENT_KEY[] = "the key is not in the cache";
 
-static bool fast_path_is_wanted(void) {
-  const char *setting = getenv("LIBCACHE_FAST_PATH");
-  return !setting || strcmp(setting, "0") != 0;
-}
-
 static int create(const char *name, const cache_attributes_t *attrs, cache_t **cache_out) {
   int code = engine_is_lost ? engine_fail_lost() : thread_check_stack();
   if (code != 0 || (code = engine_start(instance_serve)) != 0) {
@@ -25,7 +20,7 @@ static int create(const char *name, const cache_attributes_t *attrs, cache_t **c
   bridge_request_t request = {.op = UP_CREATE,
                               .key = (uintptr_t)cache,
                               .value = (uintptr_t)&cache->attributes,
-                              .number = fast_path_is_wanted()};
+                              .number = cache->reader.slot_size};
   code = engine_call(&request);
   if (code != 0) {
     instance_free(cache);
@@ -53,8 +48,15 @@ static int check_with_key(const cache_t *cache, const void *key) {
   return code == 0 && !key ? fail(EINVAL, NULL_KEY) : code;
 }
 
-static uint32_t hash_of(const cache_t *cache, void *key) {
-  return instance_hash(cache, key, instance_text_size(cache, key));
+static int ask_about(const cache_t *cache, const sought_t *key, bridge_request_t *request) {
+  request->key = (uintptr_t)key->pointer;
+  request->hash = key->hash;
+  memcpy(request->text, key->text, key->size < TEXT_MOST ? key->size : TEXT_MOST);
+  int code = instance_ask(cache, request);
+  if (request->slot) {
+    reader_expect_release(&cache->reader, (int32_t)request->slot);
+  }
+  return code;
 }
 
 static int set(cache_t *cache, void *key, void *value, cache_cost_t cost, uint64_t milliseconds) {
@@ -62,12 +64,11 @@ static int set(cache_t *cache, void *key, void *value, cache_cost_t cost, uint64
   if (code != 0) {
     return code;
   }
-  return instance_ask(cache, &(bridge_request_t){.op = UP_SET,
-                                                 .hash = hash_of(cache, key),
-                                                 .key = (uintptr_t)key,
-                                                 .value = (uintptr_t)value,
-                                                 .number = cost,
-                                                 .milliseconds = milliseconds});
+  sought_t sought;
+  keys_prepare(&cache->reader.keys, key, &sought);
+  bridge_request_t request = {
+      .op = UP_SET, .value = (uintptr_t)value, .number = cost, .milliseconds = milliseconds};
+  return ask_about(cache, &sought, &request);
 }
 
 int cache_set_and_retain(cache_t *cache, void *key, void *value, cache_cost_t cost) {
@@ -88,13 +89,21 @@ int cache_get_and_retain(cache_t *cache, void *key, void **value_out) {
     *value_out = NULL;
     return code;
   }
-  size_t text_size = instance_text_size(cache, key);
-  uint32_t hash = instance_hash(cache, key, text_size);
-  if (lending_get(cache, key, text_size, hash, value_out)) {
+  sought_t sought;
+  keys_prepare(&cache->reader.keys, key, &sought);
+  answer_t answer =
+      cache->has_fast_path ? reader_get(&cache->reader, &sought, value_out) : READER_IN_DOUBT;
+  if (answer == READER_HIT) {
+    reader_count(&cache->reader, READER_HIT);
     return 0;
   }
-  bridge_request_t request = {.op = UP_GET, .hash = hash, .key = (uintptr_t)key};
-  code = instance_ask(cache, &request);
+  if (answer == READER_MISS && !cache->tiers) {
+    reader_count(&cache->reader, READER_MISS);
+    *value_out = NULL;
+    return fail(ENOENT, ABSENT_KEY);
+  }
+  bridge_request_t request = {.op = UP_GET};
+  code = ask_about(cache, &sought, &request);
   *value_out = (void *)request.value;
   return code == ENOENT ? fail(code, ABSENT_KEY) : code;
 }
@@ -110,7 +119,7 @@ static int ask_and_maybe_free(cache_t *cache, bridge_request_t *request) {
 
 int cache_release_value(cache_t *cache, void *value) {
   int code = instance_check(cache);
-  if (code != 0 || lending_release(&cache->lending, value)) {
+  if (code != 0 || (cache->has_fast_path && reader_release(&cache->reader, value))) {
     return code;
   }
   code =
@@ -131,8 +140,9 @@ int cache_remove(cache_t *cache, void *key) {
   if (code != 0) {
     return code;
   }
-  bridge_request_t request = {.op = UP_REMOVE, .hash = hash_of(cache, key), .key = (uintptr_t)key};
-  code = instance_ask(cache, &request);
+  sought_t sought;
+  keys_prepare(&cache->reader.keys, key, &sought);
+  code = ask_about(cache, &sought, &(bridge_request_t){.op = UP_REMOVE});
   return code == ENOENT ? fail(code, ABSENT_KEY) : code;
 }
 

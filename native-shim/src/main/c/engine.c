@@ -67,6 +67,7 @@ static void note_fork(void) {
 
 static void detach(void *unused) {
   (void)unused;
+  this_thread.stays_attached = false;
   if (!engine_is_lost && !atomic_load(&jvm_is_exiting)) {
     sigset_t mask;
     faults_unblock(&mask);
@@ -112,6 +113,7 @@ static int attach(void) {
   JavaVM *vm = launched.vm;
   void *env = NULL;
   if ((*vm)->GetEnv(vm, &env, JNI_VERSION_1_8) == JNI_OK) {
+    this_thread.stays_attached = !launched.is_joined;
     return 0;
   }
   if (pthread_setspecific(attached, vm) != 0) {
@@ -152,7 +154,7 @@ int engine_call(bridge_request_t *request) {
   int saved_errno = errno;
   int cancel_state;
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-  int code = attach();
+  int code = this_thread.stays_attached ? 0 : attach();
   if (code == 0) {
     char message[BRIDGE_MESSAGE_SIZE];
     message[0] = '\0';

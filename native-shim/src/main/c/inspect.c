@@ -21,7 +21,11 @@ int cache_invoke(cache_t *cache, void (*visitor)(void *key, void *value, void *c
 static int fetch_stats(cache_t *cache, cache_stats_t *stats, bool with_held_cost) {
   bridge_request_t request = {.op = UP_STATS, .value = (uintptr_t)stats, .number = with_held_cost};
   int code = instance_check(cache);
-  return code != 0 ? code : instance_ask(cache, &request);
+  if (code == 0 && (code = instance_ask(cache, &request)) == 0) {
+    stats->hits += reader_total(&cache->reader, READER_HIT);
+    stats->misses += reader_total(&cache->reader, READER_MISS);
+  }
+  return code;
 }
 
 int cache_get_stats(cache_t *cache, cache_stats_t *stats, size_t size) {
@@ -62,7 +66,7 @@ static void print_heading(cache_t *cache) {
 
 static void print_entry(void *key, void *value, void *context) {
   const cache_t *cache = context;
-  if (cache->has_string_keys) {
+  if (cache->reader.keys.are_strings) {
     printf("  \"%s\" -> %p\n", (const char *)key, value);
   } else {
     printf("  %p -> %p\n", key, value);

@@ -21,9 +21,22 @@ static void copy_attributes(cache_t *cache, const cache_attributes_t *given) {
   }
   cache->has_stock_purging = copy->value_make_purgeable_cb == cache_value_make_purgeable_cb &&
                              copy->value_make_nonpurgeable_cb == cache_value_make_nonpurgeable_cb;
-  cache->has_string_keys = copy->key_is_equal_cb == cache_key_is_equal_cb_cstring;
-  cache->has_string_hash = cache->has_string_keys && copy->key_hash_cb == cache_key_hash_cb_cstring;
-  cache->equal_to_itself = !copy->key_is_equal_cb || cache->has_string_keys;
+}
+
+static void prepare_reader(cache_t *cache) {
+  static _Atomic uint64_t readers;
+  const char *setting = getenv("LIBCACHE_FAST_PATH");
+  const cache_attributes_t *callbacks = &cache->attributes;
+  bool strings = callbacks->key_is_equal_cb == cache_key_is_equal_cb_cstring;
+  cache->has_fast_path = !setting || strcmp(setting, "0") != 0;
+  cache->reader.serial = ++readers;
+  cache->reader.slot_size = strings ? sizeof(table_slot_t) : offsetof(table_slot_t, text);
+  cache->reader.keys =
+      (keys_t){.cache = cache,
+               .callbacks = callbacks,
+               .equal_to_itself = !callbacks->key_is_equal_cb || strings,
+               .are_strings = strings,
+               .have_string_hash = strings && callbacks->key_hash_cb == cache_key_hash_cb_cstring};
 }
 
 cache_t *instance_new(const char *name, const cache_attributes_t *attributes) {
@@ -36,6 +49,7 @@ cache_t *instance_new(const char *name, const cache_attributes_t *attributes) {
   }
   memset(cache, 0, sizeof *cache);
   copy_attributes(cache, attributes);
+  prepare_reader(cache);
   cache->references = 1;
   pthread_mutex_init(&cache->name_lock, NULL);
   cache->name = name_copy;
@@ -47,7 +61,7 @@ void instance_free(cache_t *cache) {
     next = tier->next;
     free(tier);
   }
-  lending_free(&cache->lending);
+  columns_free(&cache->reader.columns);
   pthread_mutex_destroy(&cache->name_lock);
   free(cache->name);
   free(cache);
@@ -71,6 +85,10 @@ static uintptr_t call_back(const cache_t *cache, uint32_t op, void *a, void *b, 
       return 0;
     case DOWN_RELEASE_VALUE:
       callbacks->value_release_cb(a, data);
+      return 0;
+    case DOWN_RELEASE_BOTH:
+      callbacks->value_release_cb(a, data);
+      callbacks->key_release_cb(b, data);
       return 0;
     case DOWN_MAKE_PURGEABLE:
       callbacks->value_make_purgeable_cb(a, data);
@@ -123,16 +141,13 @@ uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b
     case DOWN_DECODE_KEY:
     case DOWN_DECODE_VALUE:
       return call_codec((const tier_t *)address, op, a, b, c);
-    case DOWN_LEND:
-      return (uint64_t)lending_lend(cache, (void *)a, (void *)b, (uint32_t)c, (uint32_t)(c >> 32));
-    case DOWN_RECALL:
-      return lending_recall(&cache->lending, (uint32_t)a);
-    case DOWN_NEXT_TOUCHED:
-      return (uint64_t)lending_next_touched(&cache->lending);
-    case DOWN_IS_HELD:
-      return lending_is_held(&cache->lending, (uint32_t)a);
-    case DOWN_HITS:
-      return lending_hits(&cache->lending);
+    case DOWN_RESERVE:
+      return (uintptr_t)columns_reserve(&cache->reader.columns, (unsigned)a, (unsigned)b, c);
+    case DOWN_GROW_DETAILS:
+      return (uintptr_t)columns_grow_details(&cache->reader.columns, a);
+    case DOWN_DISCARD:
+      columns_discard(a, b);
+      return 0;
     default: {
       frame_t frame;
       thread_begin_callback(&frame, cache);

@@ -4,12 +4,12 @@
 
 #include <errno.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "bridge.h"
 #include "cache_ext.h"
 #include "engine.h"
-#include "lending.h"
-#include "text.h"
+#include "reader.h"
 #include "thread.h"
 
 typedef struct tier {
@@ -20,16 +20,14 @@ typedef struct tier {
 
 struct cache_s {
   cache_attributes_t attributes; /* a copy, without the callbacks that change nothing */
-  bool equal_to_itself;          /* whether a key can be matched by its address */
-  bool has_string_keys;
-  bool has_string_hash; /* whether both key callbacks are the stock ones for strings */
+  bool has_fast_path;
   bool has_stock_purging;
   uint64_t handle;
-  lending_t lending;
   _Atomic uint64_t references;
   pthread_mutex_t name_lock;
   char *name;
   tier_t *_Atomic tiers;
+  reader_t reader;
 };
 
 /* What DOWN_VISIT is given. */
@@ -66,37 +64,6 @@ static inline int instance_check(const cache_t *cache) {
 static inline int instance_ask(const cache_t *cache, bridge_request_t *request) {
   request->handle = cache->handle;
   return engine_call(request);
-}
-
-/* Gives the size of a key that text.h can deal with, or else 0. */
-static inline size_t instance_text_size(const cache_t *cache, const void *key) {
-  size_t size = cache->has_string_hash ? strlen(key) + 1 : 0;
-  return text_is_short(size) ? size : 0;
-}
-
-static inline uint32_t instance_hash(const cache_t *cache, void *key, size_t text_size) {
-  if (text_size) {
-    return text_hash(key, text_size);
-  }
-  uintptr_t hash = (uintptr_t)key;
-  if (cache->attributes.key_hash_cb) {
-    frame_t frame;
-    thread_begin_callback(&frame, cache);
-    hash = cache->attributes.key_hash_cb(key, cache->attributes.user_data);
-    thread_end_callback(&frame);
-  }
-  return lending_mix(hash);
-}
-
-static inline bool instance_equal(const cache_t *cache, void *stored, void *sought) {
-  if (!cache->attributes.key_is_equal_cb) {
-    return stored == sought;
-  }
-  frame_t frame;
-  thread_begin_callback(&frame, cache);
-  bool equal = cache->attributes.key_is_equal_cb(stored, sought, cache->attributes.user_data);
-  thread_end_callback(&frame);
-  return equal;
 }
 
 #endif

@@ -83,3 +83,17 @@ void leaks_after_jvm(void) {
     call("__lsan_enable");
   }
 }
+
+void leaks_add_root(const void *start, size_t size) {
+  if (add_roots) {
+    add_roots(start, size);
+  }
+}
+
+void leaks_remove_root(const void *start, size_t size) {
+  void (*remove_roots)(const void *, size_t) =
+      add_roots ? dlsym(RTLD_DEFAULT, "__lsan_unregister_root_region") : NULL;
+  if (remove_roots) {
+    remove_roots(start, size);
+  }
+}

@@ -107,7 +107,7 @@ bool options_collect(options_t *options, const char *home, launch_t *result) {
     add(options, aot_cache);
   }
   if (!any_matches(words, count, "@(-Xm[nsx]|-XX:*@(Heap|RAM|NewSize|GC))*")) {
-    add(options, "-Xmn16m"); /* Or it stays at 2 MiB, and short-lived entries are copied about. */
+    add(options, "-Xmn4m"); /* Any less, and sets wait for collections. */
   }
   for (int i = 0; i < count; i++) {
     add(options, words[i]);

@@ -28,6 +28,19 @@ static inline text_t text_load(const char *string, size_t size) {
   return text;
 }
 
+/* Gives a string that is under TEXT_LEAST in size as the word that has it and then zeros. */
+static inline uint64_t text_pad(const char *string, size_t size) {
+  _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the shifts assume that");
+  if (size < 4) {
+    return (uint8_t)string[0] | (uint64_t)(uint8_t)string[size / 2] << 8;
+  }
+  uint32_t front;
+  uint32_t back;
+  memcpy(&front, string, 4);
+  memcpy(&back, string + size - 4, 4);
+  return front | (uint64_t)back << 8 * (size - 4);
+}
+
 static inline uint64_t text_fold(uint64_t a, uint64_t b) {
   __uint128_t product = (__uint128_t)a * b;
   return (uint64_t)product ^ (uint64_t)(product >> 64);

@@ -15,7 +15,9 @@ typedef struct {
   uintptr_t stack_floor; /* the engine has room if the stack is within stack_span above this */
   uintptr_t stack_span;  /* 0 until the stack has been measured */
   const char *error;
-  uint32_t last_slot; /* of its latest hit in any cache: a good guess at its next release */
+  void *last_slot;      /* of its latest retain: a good guess at its next release */
+  uint64_t last_reader; /* the serial number of the reader that has that slot */
+  bool stays_attached;  /* to our own JVM, from which only this library detaches it */
 } thread_t;
 
 /* Small, because this model, the only one without a function call, draws on a small reserve. */

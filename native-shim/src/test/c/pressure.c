@@ -51,7 +51,7 @@ static void honest_costs(void) { stream(3072 * MIB, MIB, MIB); }
 
 static void cost_zero(void) { stream(3072 * MIB, MIB, 0); }
 
-/* Here the engine's own heap is a good part of the memory. */
+/* Here the table is a good part of the memory. */
 static void small_values(void) { stream(640 * MIB, 512, 1); }
 
 static void *push_a_share(void *cache) {
@@ -69,6 +69,42 @@ static void several_writers(void) {
     pthread_join(writers[i], NULL);
   }
   check_size(cache, 40000);
+}
+
+/* Sets and hits each key. */
+static long bytes_after_filling(cache_t *cache, uintptr_t entries, long before) {
+  for (uintptr_t key = 1; key <= entries; key++) {
+    use(cache, key);
+  }
+  return process_status("RssAnon:") * 1024 - before;
+}
+
+static void a_table_is_small_and_its_memory_comes_back(void) {
+  enum { ENTRIES = 1000000 };
+  cache_t *warm_up = plain_cache();
+  bytes_after_filling(warm_up, ENTRIES / 2, 0);
+  CHECK_EQUAL(cache_destroy(warm_up), 0);
+  long before = process_status("RssAnon:") * 1024;
+  cache_t *cache = plain_cache();
+  long full = bytes_after_filling(cache, ENTRIES, before);
+  CHECK(full < 120L * ENTRIES);
+  for (uintptr_t key = 1; key <= ENTRIES; key++) {
+    CHECK(key % 100 == 0 || cache_remove(cache, POINTER(key)) == 0);
+  }
+  CHECK(bytes_after_filling(cache, 0, before) < full / 3);
+  bytes_after_filling(cache, ENTRIES, before);
+  CHECK_EQUAL(cache_destroy(cache), 0);
+  CHECK(bytes_after_filling(NULL, 0, before) < full / 3);
+}
+
+/* What no limit counts, pressure still takes. */
+static void a_held_values_other_keys_are_shed(void) {
+  cache_t *cache = plain_cache();
+  for (uintptr_t key = 1; key <= 10000; key++) {
+    CHECK_EQUAL(cache_set_and_retain(cache, POINTER(key), "shared", 1), 0);
+  }
+  cache_simulate_memory_warning_event(4);
+  CHECK(stats_of(cache).keys == 2 && stats_of(cache).values == 1);
 }
 
 static sem_t released;
@@ -130,6 +166,8 @@ int main(int argc, char **argv) {
                                          SCENARIO(cost_zero),
                                          SCENARIO(small_values),
                                          SCENARIO(several_writers),
+                                         SCENARIO(a_table_is_small_and_its_memory_comes_back),
+                                         SCENARIO(a_held_values_other_keys_are_shed),
                                          SCENARIO(an_idle_cache_makes_room_for_the_host),
                                          SCENARIO(simulated_from_a_callback),
                                          SCENARIO(nothing_is_shed_once_exit_has_begun),

@@ -3,6 +3,7 @@
  * released, and the callbacks count in plain variables, which only the cache's promise protects.
  * Each thread's seed is its number.
  */
+#include <cache_callbacks.h>
 #include <cache_ext.h>
 #include <cache_private.h>
 #include <sched.h>
@@ -218,6 +219,110 @@ static void many_keys(void) {
   run_workers();
 }
 
+enum { STABLE = 256, PASSING = 20000, READERS = 3 };
+
+static atomic_bool is_over;
+static atomic_long operations;
+
+/* Of every size that the reader tells apart: under a word, short, and long. */
+static void name(char *text, unsigned number) {
+  snprintf(text, 64, "%0*u", (int)(number % 5 * 10), number);
+}
+
+static void copy_text(void *key_in, void **key_out, void *user_data) {
+  (void)user_data;
+  *key_out = strdup(key_in);
+  count(&keys_alive, 1);
+}
+
+static void release_text(void *key, void *user_data) {
+  (void)user_data;
+  *(volatile char *)key = '!';
+  free(key);
+  count(&keys_alive, -1);
+}
+
+static void set_named(unsigned number, object_t *value) {
+  char key[64];
+  name(key, number);
+  CHECK_EQUAL(cache_set_and_retain_with_ttl(cache, key, value, 1, number % 3 ? 0 : 86400000), 0);
+}
+
+static void *read_named(void *number) {
+  unsigned seed = (unsigned)(uintptr_t)number;
+  long done = 0;
+  while (!is_over) {
+    unsigned sought = (unsigned)rand_r(&seed) % (rand_r(&seed) % 2 ? STABLE : STABLE + PASSING);
+    char key[64];
+    void *value;
+    name(key, sought);
+    int code = cache_get_and_retain(cache, key, &value);
+    CHECK(code == 0 || (code == ENOENT && sought >= STABLE));
+    if (code == 0) {
+      CHECK_EQUAL(number_of(value), sought / 2);
+      let_go(value);
+    }
+    if ((done += code == 0 ? 2 : 1) > 10000) {
+      operations += done;
+      done = 0;
+    }
+  }
+  return NULL;
+}
+
+/* Sets two keys to one new value. */
+static void set_pair(unsigned first) {
+  object_t *value = new_object(first / 2);
+  set_named(first, value);
+  set_named(first + 1, value);
+  let_go(value);
+  let_go(value);
+}
+
+/*
+ * The table grows and shrinks, and its slots move and are reused, under readers who must never miss
+ * a stable key. STRESS_OPERATIONS makes it go on for longer.
+ */
+static void resizing(void) {
+  cache_attributes_t attributes = {.version = CACHE_ATTRIBUTES_VERSION_2,
+                                   .key_hash_cb = cache_key_hash_cb_cstring,
+                                   .key_is_equal_cb = cache_key_is_equal_cb_cstring,
+                                   .key_retain_cb = copy_text,
+                                   .key_release_cb = release_text,
+                                   .value_retain_cb = retain_value,
+                                   .value_release_cb = release_value};
+  CHECK_EQUAL(cache_create("resizing", &attributes, &cache), 0);
+  for (unsigned i = 0; i < STABLE; i += 2) {
+    set_pair(i);
+  }
+  pthread_t readers[READERS];
+  for (long i = 0; i < READERS; i++) {
+    readers[i] = start_thread(read_named, POINTER(i));
+  }
+  const char *setting = getenv("STRESS_OPERATIONS");
+  for (int round = 0; round < 10 || (setting && operations < strtol(setting, NULL, 10)); round++) {
+    for (unsigned i = 0; i < PASSING; i += 2) {
+      set_pair(STABLE + i);
+      if (i % 64 == 0) {
+        set_pair(i / 32 % STABLE); /* so that stable keys land in high slots */
+      }
+    }
+    for (unsigned i = 0; i < PASSING; i++) {
+      char key[64];
+      name(key, STABLE + i * 7 % PASSING);
+      CHECK_EQUAL(cache_remove(cache, key), 0);
+    }
+    operations += 3L * PASSING;
+  }
+  is_over = true;
+  for (int i = 0; i < READERS; i++) {
+    pthread_join(readers[i], NULL);
+  }
+  CHECK(keys_alive == STABLE && values_alive == STABLE / 2);
+  CHECK_EQUAL(cache_destroy(cache), 0);
+  CHECK(keys_alive == 0 && values_alive == 0);
+}
+
 static void *release_at_once(void *value) {
   CHECK_EQUAL(cache_release_value(cache, value), 0);
   return NULL;
@@ -251,10 +356,8 @@ static void last_holder_frees(void) {
 }
 
 int main(int argc, char **argv) {
-  static const scenario_t scenarios[] = {SCENARIO(churn),
-                                         SCENARIO(churn_purging),
-                                         SCENARIO(many_keys),
-                                         SCENARIO(last_holder_frees),
-                                         {NULL, NULL}};
+  static const scenario_t scenarios[] = {
+      SCENARIO(churn),    SCENARIO(churn_purging),     SCENARIO(many_keys),
+      SCENARIO(resizing), SCENARIO(last_holder_frees), {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

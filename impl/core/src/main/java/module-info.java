@@ -7,6 +7,18 @@ module org.libcache.core {
 
   exports org.libcache.core to
       org.libcache.shim;
+  exports org.libcache.core.expiry to
+      org.libcache.shim;
+  exports org.libcache.core.pressure to
+      org.libcache.shim;
+  exports org.libcache.core.rules to
+      org.libcache.shim;
+  exports org.libcache.core.support to
+      org.libcache.shim;
+  exports org.libcache.core.table to
+      org.libcache.shim;
+  exports org.libcache.core.tier to
+      org.libcache.shim;
 
   provides org.libcache.spi.CacheFactory with
       org.libcache.core.JavaCacheFactory;

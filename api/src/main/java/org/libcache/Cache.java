@@ -36,7 +36,8 @@ import org.libcache.tier.WriteMode;
  *
  * <p>Values are told apart by identity, never by {@code equals}. One value under several keys is
  * counted once, at its first cost, and released once. {@code null} is a value too, but holding it
- * pins nothing.
+ * pins nothing. But where there are no value callbacks, each key that {@link #put} or a loader
+ * gives is counted with its own cost, so that limits bound a cache of booleans or nulls too.
  *
  * <p>With {@link #addTier tiers}, removing a key or all keys removes them from the tiers too, and
  * gives {@code EIO} if one fails, though memory is cleared all the same. Destroying or closing
@@ -103,7 +104,8 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
    *
    * <p>Threads that ask for the same key share one load. If it fails, its caller gets the
    * exception, and one of those that waited runs its own loader. If the key is set or removed
-   * during the load, the callers so far get the loaded value, but it is not stored.
+   * during the load, the callers so far get the loaded value, but it is not stored; and a later
+   * caller that misses starts a new load, which may overlap the old one.
    *
    * <p>The loader runs on the calling thread under no lock, and may use the cache for other keys.
    * The cache owns the value that it returns.
@@ -225,7 +227,7 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
   /** Returns the limit on the number of distinct values, or 0 if there is none. */
   long countLimit();
 
-  /** Limits the number of distinct values, and evicts at once to meet it. 0 means no limit. */
+  /** Limits the number of values, and evicts at once to meet it. 0 means no limit. */
   void setCountLimit(long limit);
 
   /** Returns the number of values below which only critical memory pressure evicts. */

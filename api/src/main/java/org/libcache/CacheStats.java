@@ -16,7 +16,7 @@ public interface CacheStats {
   /** Returns how many values were stored by a put, a set or a loader, and not from a tier. */
   long puts();
 
-  /** Returns how many values were evicted, for any cause. */
+  /** Returns how many values were evicted, or keys on their own, for any cause. */
   long evictions();
 
   /** Returns how many values were evicted for one cause. */

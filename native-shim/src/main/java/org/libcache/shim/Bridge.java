@@ -7,8 +7,8 @@ import java.lang.foreign.MemorySegment;
 import org.libcache.CacheException;
 import org.libcache.Errno;
 import org.libcache.MemoryPressure;
-import org.libcache.core.Log;
-import org.libcache.core.PressureMonitor;
+import org.libcache.core.pressure.PressureMonitor;
+import org.libcache.core.support.Log;
 import org.libcache.shim.bindings.bridge_h;
 import org.libcache.shim.bindings.bridge_request_s;
 import org.libcache.shim.bindings.bridge_up_t;
@@ -20,15 +20,11 @@ final class Bridge implements bridge_up_t.Function {
   /** After this many calls a method handle rewrites itself, which allocates. */
   private static final int CALLS_TO_SETTLE = 130;
 
-  private static final MemorySegment MEMORY = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
-
   private final Handles handles = new Handles();
-  private final MemorySegment down;
   private final Heap heap;
   private final PressureMonitor monitor;
 
-  private Bridge(MemorySegment down, boolean joined, String memoryLimit) {
-    this.down = down;
+  private Bridge(boolean joined, String memoryLimit) {
     this.heap = new Heap(!joined);
     this.monitor = PressureMonitor.ofProcess(memoryLimit, this::giveBack);
   }
@@ -44,7 +40,8 @@ final class Bridge implements bridge_up_t.Function {
    */
   static long start(long down, boolean joined, String memoryLimit) {
     Log.useStderr();
-    Bridge bridge = new Bridge(MemorySegment.ofAddress(down), joined, memoryLimit);
+    Link.connect(down);
+    Bridge bridge = new Bridge(joined, memoryLimit);
     bridge.monitor.startForGood();
     MemorySegment up = bridge_up_t.allocate(bridge, Arena.global());
     if (joined) {
@@ -55,11 +52,11 @@ final class Bridge implements bridge_up_t.Function {
 
   private void giveBack() {
     heap.shrink();
-    new Link(down, 0).call(bridge_h.DOWN_TRIM(), 0);
+    new Link(0).call(bridge_h.DOWN_TRIM(), 0);
   }
 
   private void settleAsGuest(MemorySegment up) {
-    Link link = new Link(down, 0);
+    Link link = new Link(0);
     MemorySegment nothing = bridge_request_s.allocate(Arena.global());
     for (int i = 0; i < CALLS_TO_SETTLE; i++) {
       bridge_up_t.invoke(up, nothing.address());
@@ -74,15 +71,18 @@ final class Bridge implements bridge_up_t.Function {
     }
   }
 
-  /** Returns the memory from an address on. */
-  static MemorySegment at(long address) {
-    return MEMORY.asSlice(address);
-  }
-
   @Override
   public int apply(long address) {
     try {
-      return serve(at(address));
+      int op = NativeMemory.getInt(address + bridge_request_s.op$offset());
+      if (op != bridge_h.UP_SET()) {
+        return serve(op, NativeMemory.at(address));
+      }
+      NativeCache cache =
+          handles.get(NativeMemory.getLong(address + bridge_request_s.handle$offset()));
+      heap.beforeGrowth(cache.usesHeap);
+      cache.set(address);
+      return 0;
     } catch (OutOfMemoryError e) {
       return Errno.ENOMEM;
     } catch (Throwable e) {
@@ -90,8 +90,7 @@ final class Bridge implements bridge_up_t.Function {
     }
   }
 
-  private int serve(MemorySegment request) {
-    int op = bridge_request_s.op(request);
+  private int serve(int op, MemorySegment request) {
     if (op == bridge_h.UP_NOTHING()) {
       return 0;
     }
@@ -105,13 +104,12 @@ final class Bridge implements bridge_up_t.Function {
       monitor.simulate(critical ? MemoryPressure.CRITICAL : MemoryPressure.WARNING, inCallback);
       return 0;
     }
-    if (op == bridge_h.UP_SET() || op == bridge_h.UP_CREATE()) {
-      heap.beforeGrowth();
-    }
     if (op == bridge_h.UP_CREATE()) {
-      var link = new Link(down, bridge_request_s.key(request));
-      var attributes = at(bridge_request_s.value(request));
-      var cache = new NativeCache(link, attributes, bridge_request_s.number(request) != 0, monitor);
+      heap.beforeGrowth(true);
+      var link = new Link(bridge_request_s.key(request));
+      var attributes = NativeMemory.at(bridge_request_s.value(request));
+      var cache =
+          new NativeCache(link, attributes, (int) bridge_request_s.number(request), monitor);
       bridge_request_s.handle(request, handles.add(cache));
       return 0;
     }
@@ -141,7 +139,7 @@ final class Bridge implements bridge_up_t.Function {
       }
       int maxChars = (bridge_h.BRIDGE_MESSAGE_SIZE() - 1) / 3;
       text = text.substring(0, Math.min(text.length(), maxChars));
-      bridge_request_s.message(at(address)).setString(0, text, UTF_8);
+      bridge_request_s.message(NativeMemory.at(address)).setString(0, text, UTF_8);
     } catch (Throwable e) {
       // The code alone will have to do.
     }

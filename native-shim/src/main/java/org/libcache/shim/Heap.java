@@ -27,9 +27,9 @@ final class Heap {
     this.isOurs = isOurs;
   }
 
-  /** Precedes whatever adds to the heap. Throws {@link OutOfMemoryError} if it is all but full. */
-  void beforeGrowth() {
-    if (isOurs && ++sets % SETS_PER_LOOK == 0) {
+  /** Precedes a set or a new cache. Throws {@link OutOfMemoryError} if the heap is all but full. */
+  void beforeGrowth(boolean keepsObjects) {
+    if (keepsObjects && isOurs && ++sets % SETS_PER_LOOK == 0) {
       collectIfDoubled();
     }
     if (reserve.refersTo(null)) {

@@ -1,48 +1,42 @@
 package org.libcache.shim;
 
-import static org.libcache.shim.NativeCallbacks.address;
-import static org.libcache.shim.NativeCallbacks.boxed;
-
 import java.lang.foreign.MemorySegment;
-import java.lang.ref.WeakReference;
 import java.util.function.ToLongFunction;
-import org.jspecify.annotations.Nullable;
 import org.libcache.Errno;
 import org.libcache.EvictionCause;
 import org.libcache.TierStats;
 import org.libcache.core.Engine;
-import org.libcache.core.Face;
-import org.libcache.core.PressureMonitor;
-import org.libcache.core.Snapshot;
+import org.libcache.core.expiry.Clock;
+import org.libcache.core.pressure.PressureMonitor;
+import org.libcache.core.rules.MemoryCache;
+import org.libcache.core.rules.MemoryCache.Ending;
+import org.libcache.core.rules.Snapshot;
+import org.libcache.core.support.CallbackScope;
+import org.libcache.core.table.Hold;
 import org.libcache.shim.bindings.bridge_h;
 import org.libcache.shim.bindings.bridge_request_s;
 import org.libcache.shim.bindings.cache_stats_s;
 
-/** The C face of an {@link Engine}. C has checked the arguments and hashed the key. */
-final class NativeCache implements Face {
+/** The C face of an {@link Engine}: what reader.c cannot answer comes here. */
+final class NativeCache implements CallbackScope {
+  /** Whether its entries have parts on the Java heap, as they do with tiers or Caffeine. */
+  boolean usesHeap;
+
   private final Link link;
-  private final Engine<Long, @Nullable Long> engine;
+  private final NativeCallbacks callbacks;
+  private final Engine<NativeRequest> engine;
+  private final MemoryCache memory;
   private final PressureMonitor monitor;
-  private final WeakReference<Face> watched;
 
   /** Whether C has no reference left, so that the cache ends with its last release. */
   private volatile boolean abandoned;
 
-  NativeCache(Link link, MemorySegment attributes, boolean lends, PressureMonitor monitor) {
+  NativeCache(Link link, MemorySegment attributes, int slotSize, PressureMonitor monitor) {
     this.link = link;
     this.monitor = monitor;
-    this.engine =
-        new Engine<Long, @Nullable Long>(
-            this,
-            new NativeCallbacks(link, attributes),
-            lends ? new NativeBorrower(link) : null,
-            monitor);
-    this.watched = monitor.watch(this);
-  }
-
-  @Override
-  public Engine<?, ?> engine() {
-    return engine;
+    callbacks = new NativeCallbacks(link, attributes, new NativeStorage(link, slotSize));
+    engine = new Engine<>(callbacks.storage, callbacks, this, monitor, Clock.SYSTEM);
+    memory = engine.memory;
   }
 
   /** C keeps track of that. */
@@ -59,30 +53,36 @@ final class NativeCache implements Face {
     }
   }
 
-  /** Serves a request, and returns 0 or an errno. */
-  int serve(int op, MemorySegment request) {
-    long key = bridge_request_s.key(request);
-    int hash = bridge_request_s.hash(request);
-    long value = bridge_request_s.value(request);
+  /** Serves a {@code UP_SET}, which must be quick. */
+  void set(long address) {
+    NativeRequest request = new NativeRequest(callbacks, address, Hold.RETAIN);
+    request.cost = NativeMemory.getLong(address + bridge_request_s.number$offset());
+    long millis = NativeMemory.getLong(address + bridge_request_s.milliseconds$offset());
+    engine.set(request, signed(millis));
+    request.reply();
+  }
+
+  /** Serves any other request, and returns 0 or an errno. */
+  int serve(int op, MemorySegment fields) {
+    long value = bridge_request_s.value(fields);
+    long number = bridge_request_s.number(fields);
     if (op == bridge_h.UP_GET()) {
-      var record = engine.getAndRetain(key, hash);
-      if (record == null) {
+      NativeRequest request = new NativeRequest(callbacks, fields.address(), Hold.RETAIN);
+      if (!memory.count(memory.get(request)) && !engine.fetch(request)) {
         return Errno.ENOENT;
       }
-      bridge_request_s.value(request, address(record.value()));
+      request.reply();
     } else if (op == bridge_h.UP_RELEASE()) {
-      return engine.memory().release(boxed(value));
-    } else if (op == bridge_h.UP_SET()) {
-      long millis = signed(bridge_request_s.milliseconds(request));
-      engine.setAndRetain(key, hash, boxed(value), bridge_request_s.number(request), millis);
-    } else if (op == bridge_h.UP_ADD_TIER()) {
-      boolean decodesKeys = bridge_request_s.number(request) != 0;
-      engine.addTier(
-          Bridge.at(key).getString(0), new NativeCoder(link.forTier(value), decodesKeys, monitor));
+      return memory.release(new NativeRequest(callbacks, fields.address(), null));
     } else if (op == bridge_h.UP_REMOVE()) {
-      return engine.remove(key, hash) ? 0 : Errno.ENOENT;
+      return engine.remove(new NativeRequest(callbacks, fields.address(), null)) ? 0 : Errno.ENOENT;
+    } else if (op == bridge_h.UP_ADD_TIER()) {
+      usesHeap = true;
+      engine.addTier(
+          NativeMemory.at(bridge_request_s.key(fields)).getString(0),
+          new NativeCoder(new Link(value), callbacks.storage, number != 0, monitor));
     } else {
-      bridge_request_s.number(request, manage(op, value, bridge_request_s.number(request)));
+      bridge_request_s.number(fields, manage(op, value, number));
     }
     return 0;
   }
@@ -92,35 +92,41 @@ final class NativeCache implements Face {
     if (op == bridge_h.UP_REMOVE_ALL()) {
       engine.removeAll();
     } else if (op == bridge_h.UP_VACATE()) {
-      return engine.vacate() ? 1 : 0;
+      return engine.vacate(Ending.NEVER) ? 1 : 0;
     } else if (op == bridge_h.UP_FLUSH()) {
       engine.flush();
     } else if (op == bridge_h.UP_SET_TTL()) {
-      engine.memory().setMillisToLive(signed(number));
+      engine.defaultMillisToLive = signed(number);
     } else if (op == bridge_h.UP_ABANDON()) {
       abandoned = true;
     } else if (op == bridge_h.UP_SET_COST_LIMIT()) {
-      engine.memory().setCostLimit(number);
+      memory.setCostLimit(number);
     } else if (op == bridge_h.UP_SET_COUNT_LIMIT()) {
-      engine.memory().setCountLimit(number);
+      memory.setCountLimit(number);
     } else if (op == bridge_h.UP_GET_COST_LIMIT()) {
-      return engine.memory().costLimit();
+      return memory.costLimit();
     } else if (op == bridge_h.UP_GET_COUNT_LIMIT()) {
-      return engine.memory().countLimit();
+      return memory.countLimit();
     } else if (op == bridge_h.UP_SET_MINIMUM_COUNT()) {
-      engine.memory().setMinimumCount(number);
+      memory.setMinimumCount(number);
     } else if (op == bridge_h.UP_GET_MINIMUM_COUNT()) {
-      return engine.memory().minimumCount();
+      return memory.shedder.minimumCount;
     } else if (op == bridge_h.UP_SET_PLAIN_WEIGHTING()) {
-      engine.memory().setPlainWeighting(number != 0);
+      usesHeap |= number != 0;
+      memory.setPlainWeighting(number != 0);
     } else if (op == bridge_h.UP_VISIT()) {
-      engine.memory().forEach((k, v) -> link.call(bridge_h.DOWN_VISIT(), k, address(v), value));
+      memory.forEachKey(key -> visit(key, value));
     } else if (op == bridge_h.UP_STATS()) {
-      write(engine.stats(number != 0), Bridge.at(value));
+      write(engine.stats(number != 0, 0), NativeMemory.at(value));
     } else {
       throw new IllegalStateException("libcache.so is not of this release: request " + op);
     }
     return 0;
+  }
+
+  private void visit(int key, long context) {
+    long value = callbacks.storage.value(memory.table.aliases.ownerOf(key));
+    link.call(bridge_h.DOWN_VISIT(), callbacks.storage.key(key), value, context);
   }
 
   /** Ends the cache if it is abandoned and nothing is held. One caller at most gets true. */
@@ -129,17 +135,14 @@ final class NativeCache implements Face {
       return false;
     }
     synchronized (this) {
-      boolean ends = abandoned && engine.destroy();
-      if (ends) {
-        abandoned = false;
-        monitor.forget(watched);
-      }
+      boolean ends = abandoned && engine.vacate(Ending.IF_UNUSED);
+      abandoned &= !ends;
       return ends;
     }
   }
 
   /** Returns an unsigned number, or the largest long if it is more. */
-  static long signed(long unsigned) {
+  private static long signed(long unsigned) {
     return unsigned < 0 ? Long.MAX_VALUE : unsigned;
   }
 

@@ -1,13 +1,13 @@
 package org.libcache.shim;
 
 import java.lang.foreign.MemorySegment;
-import org.jspecify.annotations.Nullable;
-import org.libcache.core.Callbacks;
+import org.libcache.core.rules.Callbacks;
 import org.libcache.shim.bindings.bridge_h;
 import org.libcache.shim.bindings.cache_attributes_s;
 
-/** The callbacks of a {@code cache_attributes_t}. Keys and values are addresses; NULL is null. */
-final class NativeCallbacks implements Callbacks<Long, @Nullable Long> {
+/** The callbacks of a {@code cache_attributes_t}. */
+final class NativeCallbacks implements Callbacks {
+  final NativeStorage storage;
   private final Link link;
   private final boolean compares;
   private final boolean retainsKeys;
@@ -17,7 +17,8 @@ final class NativeCallbacks implements Callbacks<Long, @Nullable Long> {
   private final boolean makesPurgeable;
   private final boolean makesNonpurgeable;
 
-  NativeCallbacks(Link link, MemorySegment attributes) {
+  NativeCallbacks(Link link, MemorySegment attributes, NativeStorage storage) {
+    this.storage = storage;
     this.link = link;
     compares = isSet(attributes, cache_attributes_s.key_is_equal_cb$offset());
     retainsKeys = isSet(attributes, cache_attributes_s.key_retain_cb$offset());
@@ -28,109 +29,78 @@ final class NativeCallbacks implements Callbacks<Long, @Nullable Long> {
     makesNonpurgeable = isSet(attributes, cache_attributes_s.value_make_nonpurgeable_cb$offset());
   }
 
-  static long address(@Nullable Long value) {
-    return value == null ? 0 : value;
-  }
-
-  static @Nullable Long boxed(long address) {
-    return address == 0 ? null : address;
-  }
-
   /** Reads the pointer as a number: the JVM takes long to link its first read of a pointer. */
   private static boolean isSet(MemorySegment attributes, long offset) {
     return attributes.get(bridge_h.C_LONG, offset) != 0;
   }
 
-  @Override
-  public boolean equal(Long stored, Long sought) {
-    return compares
-        ? link.call(bridge_h.DOWN_EQUAL(), stored, sought, 0) != 0
-        : stored.longValue() == sought.longValue();
+  boolean equal(long stored, long sought) {
+    return compares ? link.call(bridge_h.DOWN_EQUAL(), stored, sought, 0) != 0 : stored == sought;
   }
 
   @Override
-  public boolean identical(@Nullable Long first, @Nullable Long second) {
-    return address(first) == address(second);
-  }
-
-  @Override
-  public long identityHash(@Nullable Long value) {
-    return address(value);
-  }
-
-  @Override
-  public @Nullable Long retainKey(Long key) {
+  public boolean retainKey(int slot) {
     if (!retainsKeys) {
-      return key;
+      return true;
     }
-    long retained = link.call(bridge_h.DOWN_RETAIN_KEY(), key);
-    try {
-      return boxed(retained);
-    } catch (OutOfMemoryError e) {
-      releaseKeyAt(retained);
-      throw e;
-    }
+    long key = link.call(bridge_h.DOWN_RETAIN_KEY(), storage.key(slot));
+    storage.setKey(slot, key);
+    return key != 0;
   }
 
   @Override
-  public void abandonKey(Long retained) {
-    if (retainsKeys) {
-      releaseKey(retained);
-    }
-  }
-
-  @Override
-  public void releaseKey(Long key) {
-    releaseKeyAt(key);
-  }
-
-  private void releaseKeyAt(long address) {
+  public void releaseKey(int slot) {
     if (releasesKeys) {
-      link.call(bridge_h.DOWN_RELEASE_KEY(), address);
+      link.call(bridge_h.DOWN_RELEASE_KEY(), storage.key(slot));
     }
   }
 
   @Override
-  public void retainValue(@Nullable Long value) {
+  public void retainValue(int slot) {
     if (retainsValues) {
-      link.call(bridge_h.DOWN_RETAIN_VALUE(), address(value));
+      call(bridge_h.DOWN_RETAIN_VALUE(), slot);
     }
   }
 
   @Override
-  public void abandonValue(@Nullable Long value) {
-    if (!retainsValues) {
-      releaseValue(value);
-    }
-  }
-
-  @Override
-  public void releaseValue(@Nullable Long value) {
+  public void releaseValue(int slot) {
     if (releasesValues) {
-      link.call(bridge_h.DOWN_RELEASE_VALUE(), address(value));
+      call(bridge_h.DOWN_RELEASE_VALUE(), slot);
     }
   }
 
   @Override
-  public boolean purges(@Nullable Long value) {
-    return (makesPurgeable || makesNonpurgeable)
-        && link.call(bridge_h.DOWN_PURGES(), address(value)) != 0;
+  public void releaseValueAndKey(int slot) {
+    if (releasesValues && releasesKeys) {
+      link.call(bridge_h.DOWN_RELEASE_BOTH(), storage.value(slot), storage.key(slot), 0);
+    } else {
+      Callbacks.super.releaseValueAndKey(slot);
+    }
   }
 
   @Override
-  public void makePurgeable(@Nullable Long value) {
+  public boolean purges(int slot) {
+    return (makesPurgeable || makesNonpurgeable) && call(bridge_h.DOWN_PURGES(), slot);
+  }
+
+  @Override
+  public void makePurgeable(int slot) {
     if (makesPurgeable) {
-      link.call(bridge_h.DOWN_MAKE_PURGEABLE(), address(value));
+      call(bridge_h.DOWN_MAKE_PURGEABLE(), slot);
     }
   }
 
   @Override
-  public boolean makeNonpurgeable(@Nullable Long value) {
-    return !makesNonpurgeable || link.call(bridge_h.DOWN_MAKE_NONPURGEABLE(), address(value)) != 0;
+  public boolean makeNonpurgeable(int slot) {
+    return !makesNonpurgeable || call(bridge_h.DOWN_MAKE_NONPURGEABLE(), slot);
   }
 
   @Override
-  public boolean reclaim(@Nullable Long value) {
-    return link.call(bridge_h.DOWN_RECLAIM(), address(value)) != 0;
+  public boolean reclaim(int slot) {
+    return call(bridge_h.DOWN_RECLAIM(), slot);
+  }
+
+  private boolean call(int op, int slot) {
+    return link.call(op, storage.value(slot)) != 0;
   }
 }

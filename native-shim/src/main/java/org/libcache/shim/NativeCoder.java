@@ -8,27 +8,26 @@ import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
-import org.libcache.Loaded;
-import org.libcache.core.Coder;
-import org.libcache.core.PressureMonitor;
+import org.libcache.core.pressure.PressureMonitor;
+import org.libcache.core.tier.Coder;
 import org.libcache.shim.bindings.bridge_h;
 
 /** The callbacks of a {@code cache_codec_t}. */
-record NativeCoder(Link link, boolean decodesKeys, PressureMonitor monitor)
-    implements Coder<Long, @Nullable Long> {
+record NativeCoder(Link link, NativeStorage storage, boolean decodesKeys, PressureMonitor monitor)
+    implements Coder<NativeRequest> {
   private static final int FIRST_CAPACITY = 512;
   private static final int ALIGNMENT = 16;
   private static final int MAX_SIZE = Integer.MAX_VALUE - 8;
 
   @Override
-  public byte[] encodeKey(Long key) {
-    return encode(bridge_h.DOWN_ENCODE_KEY(), key);
+  public byte[] encodeKey(NativeRequest request) {
+    return encode(bridge_h.DOWN_ENCODE_KEY(), request.key);
   }
 
   @Override
-  public byte[] encodeValue(@Nullable Long value) {
+  public byte[] encodeValue(int slot) {
     checkNotExiting();
-    byte[] bytes = encode(bridge_h.DOWN_ENCODE_VALUE(), NativeCallbacks.address(value));
+    byte[] bytes = encode(bridge_h.DOWN_ENCODE_VALUE(), storage.value(slot));
     checkNotExiting();
     return bytes;
   }
@@ -41,23 +40,27 @@ record NativeCoder(Link link, boolean decodesKeys, PressureMonitor monitor)
   }
 
   @Override
-  public @Nullable Long decodeKey(byte[] bytes) {
+  public @Nullable NativeRequest decodeValue(byte[] bytes, NativeRequest asked) {
+    NativeRequest decoded = asked.copy();
     try (Arena arena = Arena.ofConfined()) {
-      long address = copy(arena, bytes);
-      return NativeCallbacks.boxed(link.call(bridge_h.DOWN_DECODE_KEY(), address, bytes.length, 0));
+      MemorySegment cost = arena.allocateFrom(JAVA_LONG, bytes.length);
+      decoded.value =
+          link.call(bridge_h.DOWN_DECODE_VALUE(), copy(arena, bytes), bytes.length, cost.address());
+      decoded.cost = cost.get(JAVA_LONG, 0);
+      decoded.isValueDecoded = true;
     }
+    return decoded.value == 0 ? null : decoded;
   }
 
   @Override
-  public @Nullable Loaded<@Nullable Long> decodeValue(byte[] bytes) {
-    try (Arena arena = Arena.ofConfined()) {
-      MemorySegment cost = arena.allocateFrom(JAVA_LONG, bytes.length);
-      long value =
-          link.call(bridge_h.DOWN_DECODE_VALUE(), copy(arena, bytes), bytes.length, cost.address());
-      return value == 0
-          ? null
-          : Loaded.<@Nullable Long>of(value, NativeCache.signed(cost.get(JAVA_LONG, 0)));
+  public boolean decodeKey(byte[] bytes, NativeRequest decoded) {
+    if (decodesKeys) {
+      try (Arena arena = Arena.ofConfined()) {
+        decoded.key = link.call(bridge_h.DOWN_DECODE_KEY(), copy(arena, bytes), bytes.length, 0);
+        decoded.isKeyDecoded = decoded.key != 0;
+      }
     }
+    return decoded.key != 0;
   }
 
   private static long copy(Arena arena, byte[] bytes) {

@@ -6,23 +6,34 @@ import java.lang.foreign.GroupLayout;
 import java.lang.foreign.MemoryLayout;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.libcache.core.table.Aliases;
+import org.libcache.core.table.HitLog;
+import org.libcache.core.table.Hold;
+import org.libcache.core.table.Index;
+import org.libcache.core.table.Slots;
+import org.libcache.core.table.States;
+import org.libcache.core.table.Storage.Part;
 import org.libcache.shim.bindings.bridge_h;
 import org.libcache.shim.bindings.bridge_request_s;
 import org.libcache.shim.bindings.cache_attributes_s;
 import org.libcache.shim.bindings.cache_stats_s;
+import org.libcache.shim.bindings.table_slot_s;
 import org.libcache.testing.Command;
 import org.libcache.testing.Tree;
 
 /** Has the C compiler check what jextract's output believes of the headers. */
 class BindingsIT {
   private static final Path BRIDGE = Programs.MODULE.resolve("src/main/c/bridge.h");
+  private static final Path TABLE = BRIDGE.resolveSibling("table.h");
   private static final Path BINDINGS =
       Programs.MODULE.resolve("src/main/java/org/libcache/shim/bindings");
 
@@ -45,7 +56,7 @@ class BindingsIT {
   }
 
   private String drift(String bridge) throws Exception {
-    var source = new StringBuilder("#include <cache_ext.h>\n" + bridge);
+    var source = new StringBuilder("#include <cache_ext.h>\n" + Files.readString(TABLE) + bridge);
     for (String name : matches("\\b(UP|DOWN|BRIDGE)_[A-Z_]+\\b", bridge)) {
       try {
         source.append(assertion(name + " == " + bridge_h.class.getMethod(name).invoke(null)));
@@ -54,9 +65,18 @@ class BindingsIT {
       }
     }
     for (GroupLayout struct :
-        List.of(bridge_request_s.layout(), cache_attributes_s.layout(), cache_stats_s.layout())) {
+        List.of(
+            bridge_request_s.layout(),
+            cache_attributes_s.layout(),
+            cache_stats_s.layout(),
+            table_slot_s.layout())) {
       source.append(assertions(struct));
     }
+    tableOfTheEngine()
+        .forEach(
+            (name, value) ->
+                source.append(
+                    assertion(name + " == " + Long.toUnsignedString(value.longValue()) + "U")));
     for (String type : List.of("bridge_up_t", "bridge_down_t")) {
       // jextract quotes the typedef, and C allows it twice only if it is the same.
       String java = Files.readString(BINDINGS.resolve(type + ".java"));
@@ -64,6 +84,34 @@ class BindingsIT {
     }
     Path file = Files.writeString(directory.resolve("drift.c"), source);
     return Command.tool("cc", "-fsyntax-only", "-I" + Tree.BUILT.include(), file).run().err();
+  }
+
+  /** The engine is on Java 17 and has no bindings, so it says for itself what its table is like. */
+  private static Map<String, Number> tableOfTheEngine() {
+    Map<String, Number> facts = new HashMap<>();
+    Part[] parts = Part.values();
+    for (int i = 0; i <= Part.HIT_LOG.ordinal(); i++) {
+      facts.put("TABLE_" + parts[i], i);
+    }
+    facts.put("TABLE_COLUMNS", parts.length);
+    facts.put("TABLE_FIRST_CHUNK", bridge_h.TABLE_FIRST_CHUNK());
+    facts.put("TABLE_FIRST_BUCKET", Index.FIRST_ROW);
+    facts.put("TABLE_CHANGING", Index.CHANGING);
+    facts.put("TABLE_HIT_LOG_CAPACITY", HitLog.CAPACITY);
+    facts.put("TABLE_RETAIN", States.RETAIN);
+    facts.put("TABLE_MANY_RETAINS", Hold.LIMIT);
+    facts.put("TABLE_GENERATION", States.LEASE);
+    facts.put("TABLE_HIT", States.HIT);
+    facts.put("TABLE_COMPARISON", States.COMPARISON);
+    facts.put("TABLE_ALIAS", States.ALIAS);
+    facts.put("TABLE_EXPIRES", States.EXPIRES);
+    facts.put("TABLE_OPEN", States.OPEN);
+    facts.put("offsetof(table_slot_t, hash)", Slots.HASH);
+    facts.put("offsetof(table_slot_t, next)", Slots.NEXT_KEY);
+    facts.put("offsetof(table_alias_t, owner)", Aliases.OWNER);
+    facts.put("offsetof(table_alias_t, last_used)", Aliases.LAST_USED);
+    facts.put("sizeof(table_alias_t)", Aliases.WIDTH);
+    return facts;
   }
 
   private static String assertions(GroupLayout struct) {

@@ -30,6 +30,13 @@ class MemoryIT {
     scenario("pressure.c", name).with(LIMIT, "512M").succeedsSilently();
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"a_table_is_small_and_its_memory_comes_back", "a_held_values_other_keys_are_shed"})
+  void entriesAreNotOnTheJavaHeap(String name) {
+    scenario("pressure.c", name).with("LIBCACHE_JAVA_OPTS", "-Xmx12m").succeedsSilently();
+  }
+
   @Test
   void aBadLimitIsNamedInOneLineAndIgnored() {
     String message =

@@ -76,7 +76,9 @@ class ProcessIT {
     "plain, churn, 0",
     "plain, churn_purging, 1",
     "plain, last_holder_frees, 1",
+    "plain, resizing, 1",
     "sanitized, churn, 1",
+    "all-sanitized, resizing, 1",
     "all-sanitized, churn, 1",
     "all-sanitized, many_keys, 1",
     "all-sanitized, last_holder_frees, 1"

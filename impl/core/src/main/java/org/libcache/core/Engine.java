@@ -1,191 +1,160 @@
 package org.libcache.core;
 
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
-import org.libcache.Loader;
+import org.libcache.core.expiry.Clock;
+import org.libcache.core.pressure.MonitoredCache;
+import org.libcache.core.pressure.PressureMonitor;
+import org.libcache.core.rules.Callbacks;
+import org.libcache.core.rules.MemoryCache;
+import org.libcache.core.rules.MemoryCache.Ending;
+import org.libcache.core.rules.Request;
+import org.libcache.core.rules.Shedder;
+import org.libcache.core.rules.Snapshot;
+import org.libcache.core.support.CallbackScope;
+import org.libcache.core.table.Storage;
+import org.libcache.core.tier.Coder;
+import org.libcache.core.tier.GuardedTier;
+import org.libcache.core.tier.TierChain;
 import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 
 /**
- * One cache, behind both its Java and its C face: its {@link Memory}, and any {@link Tiers}. Calls
- * that tiers have no part in go straight to {@link #memory}.
+ * One cache, behind both its Java and its C face: its {@link MemoryCache}, and any {@link
+ * TierChain}. Calls that tiers have no part in go straight to {@link #memory}.
  *
  * <p>The faces check arguments, hash keys, and turn away calls that come from callbacks. Failures
  * are thrown as {@link CacheException} or {@link OutOfMemoryError}, and but for {@code EIO} change
- * nothing.
+ * nothing. A time to live of 0 means the cache's own.
  */
-public final class Engine<K, V extends @Nullable Object> {
-  private final Face face;
-  private final Memory<K, V> memory;
+public final class Engine<R extends Request> implements MonitoredCache {
+  public final MemoryCache memory;
+
+  /** For keys that are set from now on; 0 means never. */
+  public volatile long defaultMillisToLive;
+
+  private final CallbackScope scope;
   private final PressureMonitor monitor;
-  private volatile @Nullable Tiers<K, V> tiers;
+  private final Clock clock;
+  private final WeakReference<MonitoredCache> watched;
+  private volatile @Nullable TierChain<R> tiers;
 
-  /** Creates an empty cache with no limits, which lends to the borrower if there is one. */
+  /** Creates an empty cache with no limits. */
   public Engine(
-      Face face,
-      Callbacks<K, V> callbacks,
-      @Nullable Borrower<K, V> borrower,
-      PressureMonitor monitor) {
-    this.face = face;
-    this.memory = new Memory<>(callbacks, borrower, monitor);
+      Storage storage,
+      Callbacks callbacks,
+      CallbackScope scope,
+      PressureMonitor monitor,
+      Clock clock) {
+    this.memory = new MemoryCache(storage, callbacks, monitor, clock);
+    this.scope = scope;
     this.monitor = monitor;
+    this.clock = clock;
+    this.watched = monitor.watch(this);
   }
 
-  /** Returns the part that is in memory. */
-  public Memory<K, V> memory() {
-    return memory;
+  @Nullable TierChain<R> tiers() {
+    return tiers;
   }
 
-  /** Returns the key's record with one more retain, or null. The hash must be well mixed. */
-  public @Nullable ValueRecord<K, V> getAndRetain(K key, int hash) {
-    ValueRecord<K, V> record = get(key, hash, Hold.RETAIN);
-    if (record != null) {
-      memory.offer(record);
+  /** Follows a miss in memory: answers the request from a tier, or says that none has the key. */
+  public boolean fetch(R request) {
+    TierChain<R> chain = tiers;
+    if (chain == null) {
+      return false;
     }
-    return record;
+    try {
+      return chain.fetch(request, defaultMillisToLive);
+    } finally {
+      chain.finish(request);
+    }
   }
 
   /**
-   * Follows a miss in memory: returns the key's record, from a tier or the loader, with a lease.
+   * Follows a miss in memory: says whether the caller must load the value and {@link #deliver} it.
+   * If not, the request has been answered. Either way {@link #endLoad} must follow.
    */
-  <X extends Exception> ValueRecord<K, V> load(K key, int hash, Loader<K, V, X> loader) throws X {
-    Load load = new Load();
-    try {
-      return memory.load(key, hash, loader, load);
-    } finally {
-      load.finish();
+  boolean beginLoad(R request) {
+    if (!memory.beginLoad(request)) {
+      return false;
     }
+    TierChain<R> chain = tiers;
+    return chain == null || !chain.fetch(request, defaultMillisToLive);
   }
 
-  /** The part of one load that is beyond memory. */
-  private final class Load implements Memory.Backing<K, V> {
-    private volatile @Nullable Search<K, V> search;
-
-    @Override
-    public @Nullable ValueRecord<K, V> fetch(K key, int hash, Hold hold) {
-      Tiers<K, V> chain = tiers;
+  void deliver(R request, long millisToLive) {
+    TierChain<R> chain = tiers;
+    try {
       if (chain == null) {
-        return null;
+        request.deadline = clock.deadlineAfter(orDefault(millisToLive));
+      } else {
+        chain.beforeDelivery(request, orDefault(millisToLive));
       }
-      search = chain.search(key);
-      return chain.fetch(search, key, hash, hold);
+    } catch (RuntimeException | Error e) {
+      memory.discard(request);
+      throw e;
     }
-
-    @Override
-    public @Nullable Terms<K, V> termsFor(V value, long millisToLive) {
-      long expiresAt = memory.contents.expirer.expiryAfter(millisToLive);
-      Tiers<K, V> chain = tiers;
-      if (chain == null || search == null) {
-        return untiered(expiresAt);
-      }
-      Terms<K, V> terms = chain.termsFor(search.keys, value, expiresAt);
-      chain.beforeDelivery(search, terms);
-      return terms;
-    }
-
-    @Override
-    public boolean isStale() {
-      return search != null && search.watch != null && search.watch.isStale;
-    }
-
-    void finish() {
-      Tiers<K, V> chain = tiers;
-      if (chain != null && search != null) {
-        chain.finish(search);
-      }
-    }
+    memory.deliver(request);
+    noteDeadline(request);
   }
 
-  /** Returns the key's record with one more hold, or null. */
-  @Nullable ValueRecord<K, V> get(K key, int hash, Hold hold) {
-    ValueRecord<K, V> record = memory.get(key, hash, hold);
-    return record != null ? record : fetch(key, hash, hold);
+  void endLoad(R request) {
+    TierChain<R> chain = tiers;
+    if (chain != null) {
+      chain.finish(request);
+    }
+    memory.endLoad(request);
   }
 
-  private @Nullable ValueRecord<K, V> fetch(K key, int hash, Hold hold) {
-    Tiers<K, V> chain = tiers;
+  /** Maps the key to the value, with a hold if the request wants one. */
+  public void set(R request, long millisToLive) {
+    TierChain<R> chain = tiers;
     if (chain == null) {
-      return null;
-    }
-    Search<K, V> search = chain.search(key);
-    try {
-      return chain.fetch(search, key, hash, hold);
-    } finally {
-      chain.finish(search);
-    }
-  }
-
-  private @Nullable Terms<K, V> untiered(long expiresAt) {
-    return expiresAt == Tier.NEVER ? null : new Terms<>(expiresAt, Terms.NO_KEYS, 0);
-  }
-
-  /** Maps the key to the value, and retains the value. A time of 0 means the cache's own. */
-  public void setAndRetain(K key, int hash, V value, long cost, long millisToLive) {
-    set(key, hash, value, cost, Hold.RETAIN, millisToLive);
-  }
-
-  void set(K key, int hash, V value, long cost, @Nullable Hold hold, long millisToLive) {
-    Tiers<K, V> chain = tiers;
-    long expiresAt = memory.contents.expirer.expiryAfter(millisToLive);
-    if (chain == null) {
-      memory.set(key, hash, value, cost, hold, untiered(expiresAt));
+      request.deadline = clock.deadlineAfter(orDefault(millisToLive));
+      memory.set(request);
+      noteDeadline(request);
     } else {
-      Terms<K, V> terms = chain.termsFor(chain.encode(key), value, expiresAt);
-      memory.checkAlive();
-      chain.set(terms, () -> memory.set(key, hash, value, cost, hold, terms));
+      chain.set(request, orDefault(millisToLive));
     }
   }
 
   /** Removes the key, and says whether it was there. */
-  public boolean remove(K key, int hash) {
-    Tiers<K, V> chain = tiers;
-    return chain == null
-        ? memory.remove(key, hash)
-        : chain.remove(key, () -> memory.remove(key, hash));
+  public boolean remove(R request) {
+    TierChain<R> chain = tiers;
+    return chain == null ? memory.remove(request) : chain.remove(request);
   }
 
   /** Removes every key, from the tiers too. */
   public void removeAll() {
-    Tiers<K, V> chain = tiers;
+    TierChain<R> chain = tiers;
     if (chain == null) {
-      memory.clear(Memory.Ending.NEVER);
+      memory.clear(Ending.NEVER);
     } else {
-      chain.clear(() -> memory.clear(Memory.Ending.NEVER));
+      chain.clear();
     }
   }
 
   /** Flushes, removes every key from memory, and says whether the cache is then unused. */
-  public boolean vacate() {
-    return vacate(Memory.Ending.NEVER);
-  }
-
-  /** Vacates, and ends the cache's life unless it is in use. Says whether it did. */
-  public boolean destroy() {
-    return vacate(Memory.Ending.IF_UNUSED);
-  }
-
-  /** Vacates, and ends the cache's life. Holders may still let go. */
-  void close() {
-    vacate(Memory.Ending.ALWAYS);
-  }
-
-  private boolean vacate(Memory.Ending ending) {
-    Tiers<K, V> chain = tiers;
-    if (chain == null || memory.destroyed) {
-      return memory.clear(ending);
+  public boolean vacate(Ending ending) {
+    TierChain<R> chain = tiers;
+    boolean unused =
+        (chain == null || memory.isDestroyed()) ? memory.clear(ending) : chain.end(ending);
+    if (memory.isDestroyed()) {
+      monitor.forget(watched);
     }
-    return chain.end(() -> memory.clear(ending), () -> memory.destroyed);
+    return unused;
   }
 
   /** Puts the store that a URI names behind the cache. A bad URI is an illegal argument. */
-  public void addTier(String text, Coder<K, V> coder) {
+  public void addTier(String text, Coder<R> coder) {
     StoreUri uri = StoreUri.parse(text);
-    checkTierCanBeAdded();
+    memory.whileUnused(() -> chainOrNew().checkRoomForAnother());
     try {
       Tier tier = StoreProvider.of(uri).openTier(uri);
       try {
@@ -199,67 +168,75 @@ public final class Engine<K, V extends @Nullable Object> {
     }
   }
 
-  void addTier(Tier tier, String name, WriteMode mode, Coder<K, V> coder) {
-    memory.lock.lock();
-    try {
-      checkTierCanBeAdded();
-      Tiers<K, V> chain = tiers;
-      chain = chain != null ? chain : new Tiers<>(memory);
-      int bit = 1 << chain.count();
-      chain.add(new GuardedTier(tier, name, monitor::now), coder, face);
-      memory.contents.backlog.through |= (mode == WriteMode.THROUGH ? bit : 0);
-      memory.lock.afterUnlock = chain::catchUp;
-      tiers = chain;
-    } finally {
-      memory.lock.unlock();
-    }
-  }
-
-  /** A value that was set before could have an older one in the tier, which would come back. */
-  private void checkTierCanBeAdded() {
-    memory.checkAlive();
-    Tiers<K, V> chain = tiers;
-    if (!memory.isUnused()) {
-      throw new CacheException(Errno.EBUSY, "tiers must be added before the cache has values");
-    }
-    if (chain != null && chain.count() == Tiers.MAX) {
-      throw new IllegalArgumentException("a cache has at most " + Tiers.MAX + " tiers");
-    }
+  void addTier(Tier tier, String name, WriteMode mode, Coder<R> coder) {
+    memory.whileUnused(
+        () -> {
+          TierChain<R> chain = chainOrNew();
+          chain.add(new GuardedTier(tier, name, monitor::now), mode, coder, scope);
+          tiers = chain;
+        });
+    monitor.expectUpkeep();
   }
 
   /** Writes to the tiers what they lack. */
   public void flush() {
     memory.checkAlive();
-    Tiers<K, V> chain = tiers;
+    TierChain<R> chain = tiers;
     if (chain != null) {
       chain.flush();
     }
   }
 
-  /** For the end of the process: has the stores write out what they were given. */
-  void flushStores() {
-    Tiers<K, V> chain = tiers;
-    if (chain != null && !memory.destroyed) {
+  /** Returns the statistics, with the hits that the face has counted itself. */
+  public Snapshot stats(boolean withHeldCost, long ownHits) {
+    TierChain<R> chain = tiers;
+    return memory.stats(withHeldCost, ownHits, chain == null ? List.of() : chain.stats());
+  }
+
+  @Override
+  public CallbackScope scope() {
+    return scope;
+  }
+
+  @Override
+  public Shedder shedder() {
+    return memory.shedder;
+  }
+
+  @Override
+  public boolean needsUpkeep() {
+    return tiers != null || !memory.expiry.isEmpty();
+  }
+
+  @Override
+  public boolean keepUp() {
+    TierChain<R> chain = tiers;
+    if (chain != null && !memory.isDestroyed()) {
+      chain.repair();
+    }
+    return memory.expireSome();
+  }
+
+  @Override
+  public void flushStores() {
+    TierChain<R> chain = tiers;
+    if (chain != null && !memory.isDestroyed()) {
       chain.flushStores();
     }
   }
 
-  boolean needsUpkeep() {
-    return tiers != null || memory.contents.expirer.isInUse();
+  private TierChain<R> chainOrNew() {
+    TierChain<R> chain = tiers;
+    return chain != null ? chain : new TierChain<>(memory, clock);
   }
 
-  /** For the monitor's thread: does what an idle cache would leave undone. */
-  void keepUp() {
-    Tiers<K, V> chain = tiers;
-    if (chain != null && !memory.destroyed) {
-      chain.repair();
+  private long orDefault(long millisToLive) {
+    return millisToLive == 0 ? defaultMillisToLive : millisToLive;
+  }
+
+  private void noteDeadline(R request) {
+    if (request.deadline != Clock.NEVER) {
+      monitor.expectUpkeep();
     }
-    memory.sweep();
-  }
-
-  /** Returns the statistics. The held cost takes a look at every value, but holds nobody up. */
-  public Snapshot stats(boolean withHeldCost) {
-    Tiers<K, V> chain = tiers;
-    return memory.stats(withHeldCost, chain == null ? List.of() : chain.stats());
   }
 }

@@ -1,8 +1,8 @@
 package org.libcache.core;
 
 import static java.util.Objects.requireNonNull;
+import static org.libcache.core.table.Slots.NONE;
 
-import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
@@ -16,65 +16,99 @@ import org.libcache.Lease;
 import org.libcache.Loaded;
 import org.libcache.Loader;
 import org.libcache.Out;
+import org.libcache.core.Callers.Caller;
+import org.libcache.core.expiry.Clock;
+import org.libcache.core.pressure.PressureMonitor;
+import org.libcache.core.rules.MemoryCache;
+import org.libcache.core.rules.MemoryCache.Ending;
+import org.libcache.core.support.CallbackScope;
+import org.libcache.core.support.Log;
+import org.libcache.core.table.Hold;
 import org.libcache.spi.QuickStats;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 
 /** The Java face of an {@link Engine}. */
-final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Face, QuickStats {
-  /** One thread's dealings with one cache. It must not refer to the cache between calls. */
-  private static final class Caller<K, V extends @Nullable Object> {
-    /** Whether a call is in progress, so that any other can only come from a callback. */
-    boolean inside;
-
-    /** Leases that callbacks closed. */
-    @Nullable ArrayDeque<ValueRecord<K, V>> closedLeases;
-  }
-
-  @SuppressWarnings("ThreadLocalUsage") // A callback may call any cache but its own.
-  private final ThreadLocal<Caller<K, V>> callers = ThreadLocal.withInitial(Caller::new);
-
+final class JavaCache<K, V extends @Nullable Object>
+    implements Cache<K, V>, CallbackScope, QuickStats {
+  final Engine<JavaRequest<K, V>> engine;
+  private final Callers callers = new Callers();
   private final String name;
   private final JavaCallbacks<K, V> callbacks;
-  private final Engine<K, V> engine;
+  private final MemoryCache memory;
+  private final HeapReader<K, V> reader;
   private final PressureMonitor monitor;
-  private final WeakReference<Face> watched;
   private final @Nullable LeakReport leaks;
 
   JavaCache(String name, CacheAttributes<K, V> attributes, PressureMonitor monitor) {
+    this(name, attributes, monitor, Clock.SYSTEM);
+  }
+
+  JavaCache(String name, CacheAttributes<K, V> attributes, PressureMonitor monitor, Clock clock) {
     this.name = name;
     this.monitor = monitor;
     leaks = attributes.reportLeaks() ? new LeakReport(name) : null;
     callbacks = new JavaCallbacks<>(name, attributes);
-    engine = new Engine<>(this, callbacks, null, monitor);
-    engine.memory().setCostLimit(attributes.costLimit());
-    engine.memory().setCountLimit(attributes.countLimit());
-    engine.memory().setPlainWeighting(attributes.plainWeighting());
-    engine.memory().setMinimumCount(attributes.minimumCount());
-    engine.memory().setMillisToLive(Expirer.millis(attributes.timeToLive()));
-    watched = monitor.watch(this);
+    engine = new Engine<>(callbacks.storage, callbacks, this, monitor, clock);
+    memory = engine.memory;
+    reader = new HeapReader<>(memory, callbacks);
+    memory.setCostLimit(attributes.costLimit());
+    memory.setCountLimit(attributes.countLimit());
+    memory.setPlainWeighting(attributes.plainWeighting());
+    memory.setMinimumCount(attributes.minimumCount());
+    engine.defaultMillisToLive = Clock.millisOf(attributes.timeToLive());
   }
 
   @Override
   public <X extends Exception> Lease<V> acquire(K key, Loader<? super K, V, X> loader) throws X {
     requireNonNull(key, "key");
     requireNonNull(loader, "loader");
-    Caller<K, V> caller = enter();
+    Caller caller = enter();
     try {
       int hash = callbacks.hash(key);
-      ValueRecord<K, V> record = engine.memory().get(key, hash, Hold.LEASE);
-      return lease(record != null ? record : engine.load(key, hash, k -> load(caller, loader, k)));
+      int slot = lookUp(caller, key, hash);
+      return lease(slot != NONE ? slot : load(caller, request(key, hash, Hold.LEASE), loader));
     } finally {
       leave(caller);
     }
   }
 
+  /** Returns the slot of the key's value in memory, with one more lease; or none. */
+  private int lookUp(Caller caller, K key, int hash) {
+    int slot = reader.get(key, hash, null);
+    if (slot == HeapReader.IN_DOUBT) {
+      JavaRequest<K, V> request = request(key, hash, Hold.LEASE);
+      slot = memory.get(request) ? request.slot : NONE;
+    }
+    if (slot != NONE && caller.countsHits) {
+      caller.hits++;
+    } else {
+      memory.count(slot != NONE);
+    }
+    return slot;
+  }
+
+  private <X extends Exception> int load(
+      Caller caller, JavaRequest<K, V> request, Loader<? super K, V, X> loader) throws X {
+    try {
+      if (engine.beginLoad(request)) {
+        Loaded<V> loaded = runLoader(caller, loader, request.key());
+        request.value = loaded.value();
+        request.cost = loaded.cost();
+        engine.deliver(request, Clock.millisOf(loaded.timeToLive()));
+      }
+      return request.slot;
+    } finally {
+      engine.endLoad(request);
+    }
+  }
+
   /** A loader is no callback: it may use the cache. */
-  private <X extends Exception> Loaded<V> load(
-      Caller<K, V> caller, Loader<? super K, V, X> loader, K key) throws X {
+  private <X extends Exception> Loaded<V> runLoader(
+      Caller caller, Loader<? super K, V, X> loader, K key) throws X {
     leave(caller);
     try {
-      return loader.load(key);
+      return requireNonNull(loader.load(key), "the loader returned null, not a Loaded");
     } finally {
       caller.inside = true;
     }
@@ -83,10 +117,15 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   @Override
   public @Nullable Lease<V> acquireIfPresent(K key) {
     requireNonNull(key, "key");
-    Caller<K, V> caller = enter();
+    Caller caller = enter();
     try {
-      ValueRecord<K, V> record = engine.get(key, callbacks.hash(key), Hold.LEASE);
-      return record == null ? null : lease(record);
+      int hash = callbacks.hash(key);
+      int slot = lookUp(caller, key, hash);
+      if (slot == NONE && engine.tiers() != null) {
+        JavaRequest<K, V> request = request(key, hash, Hold.LEASE);
+        slot = engine.fetch(request) ? request.slot : NONE;
+      }
+      return slot == NONE ? null : lease(slot);
     } finally {
       leave(caller);
     }
@@ -99,14 +138,18 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
 
   @Override
   public void put(K key, V value, long cost, Duration timeToLive) {
-    long millis = Expirer.millis(Loaded.of(value, cost).expiringAfter(timeToLive).timeToLive());
+    long millis = Clock.millisOf(Loaded.of(value, cost).expiringAfter(timeToLive).timeToLive());
     set(requireNonNull(key, "key"), value, cost, null, millis);
   }
 
   private void set(K key, V value, long cost, @Nullable Hold hold, long millisToLive) {
-    Caller<K, V> caller = enter();
+    Caller caller = enter();
     try {
-      engine.set(key, callbacks.hash(key), value, cost, hold, millisToLive);
+      JavaRequest<K, V> request = request(key, callbacks.hash(key), hold);
+      request.value = value;
+      request.cost = cost;
+      request.isShareable |= hold == Hold.RETAIN;
+      engine.set(request, millisToLive);
     } finally {
       leave(caller);
     }
@@ -115,9 +158,9 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   @Override
   public boolean invalidate(K key) {
     requireNonNull(key, "key");
-    Caller<K, V> caller = enter();
+    Caller caller = enter();
     try {
-      return engine.remove(key, callbacks.hash(key));
+      return engine.remove(request(key, callbacks.hash(key), null));
     } finally {
       leave(caller);
     }
@@ -152,13 +195,15 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
       return Errno.EINVAL;
     }
     try {
-      Caller<K, V> caller = enter();
+      Caller caller = enter();
       try {
-        ValueRecord<K, V> record = engine.get(key, callbacks.hash(key), Hold.RETAIN);
-        if (record == null) {
+        JavaRequest<K, V> request = request(key, callbacks.hash(key), Hold.RETAIN);
+        int slot = reader.get(key, request.hash(), request);
+        boolean isHit = slot == HeapReader.IN_DOUBT ? memory.get(request) : slot != NONE;
+        if (!memory.count(isHit) && !engine.fetch(request)) {
           return Errno.ENOENT;
         }
-        valueOut.set(record.value);
+        valueOut.set(request.value);
         return 0;
       } finally {
         leave(caller);
@@ -172,9 +217,14 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   @SuppressWarnings("NullAway") // The mirror of C takes null whatever V is.
   public int releaseValue(@Nullable V value) {
     try {
-      Caller<K, V> caller = enter();
+      Caller caller = enter();
       try {
-        return engine.memory().release(value);
+        if (reader.release(value)) {
+          return 0;
+        }
+        JavaRequest<K, V> request = request(null, 0, null);
+        request.value = value;
+        return memory.release(request);
       } finally {
         leave(caller);
       }
@@ -208,11 +258,11 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   @Override
   public int destroy() {
     try {
-      Caller<K, V> caller = enter();
+      Caller caller = enter();
       try {
         // Callbacks may close leases on other values, which then no longer stand in the way.
-        if (engine.destroy() || (endClosedLeases(caller) && engine.destroy())) {
-          monitor.forget(watched);
+        if (engine.vacate(Ending.IF_UNUSED)
+            || (endClosedLeases(caller) && engine.vacate(Ending.IF_UNUSED))) {
           return 0;
         }
         reportLeaks("when it was to be destroyed");
@@ -227,8 +277,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
 
   @Override
   public void close() {
-    run(engine::close);
-    monitor.forget(watched);
+    run(() -> engine.vacate(Ending.ALWAYS));
     reportLeaks("when it was closed");
   }
 
@@ -240,14 +289,14 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
 
   @Override
   public void addTier(String uri, Codec<K> keys, Codec<V> values) {
-    JavaCoder<K, V> coder = new JavaCoder<>(keys, values);
+    JavaCoder<K, V> coder = new JavaCoder<>(callbacks.storage, keys, values);
     run(() -> engine.addTier(requireNonNull(uri, "uri"), coder));
     monitor.flushStoresAtShutdown();
   }
 
   @Override
   public void addTier(Tier tier, WriteMode mode, Codec<K> keys, Codec<V> values) {
-    JavaCoder<K, V> coder = new JavaCoder<>(keys, values);
+    JavaCoder<K, V> coder = new JavaCoder<>(callbacks.storage, keys, values);
     requireNonNull(mode, "mode");
     run(() -> engine.addTier(tier, requireNonNull(tier, "tier").toString(), mode, coder));
     monitor.flushStoresAtShutdown();
@@ -265,32 +314,32 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
 
   @Override
   public long costLimit() {
-    return engine.memory().costLimit();
+    return memory.costLimit();
   }
 
   @Override
   public void setCostLimit(long limit) {
-    run(() -> engine.memory().setCostLimit(notNegative("cost limit", limit)));
+    run(() -> memory.setCostLimit(notNegative("cost limit", limit)));
   }
 
   @Override
   public long countLimit() {
-    return engine.memory().countLimit();
+    return memory.countLimit();
   }
 
   @Override
   public void setCountLimit(long limit) {
-    run(() -> engine.memory().setCountLimit(notNegative("count limit", limit)));
+    run(() -> memory.setCountLimit(notNegative("count limit", limit)));
   }
 
   @Override
   public long minimumCount() {
-    return engine.memory().minimumCount();
+    return memory.shedder.minimumCount;
   }
 
   @Override
   public void setMinimumCount(long count) {
-    engine.memory().setMinimumCount(notNegative("minimum count", count));
+    memory.setMinimumCount(notNegative("minimum count", count));
   }
 
   @Override
@@ -304,9 +353,9 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   }
 
   private CacheStats stats(boolean withHeldCost) {
-    Caller<K, V> caller = enter();
+    Caller caller = enter();
     try {
-      return engine.stats(withHeldCost);
+      return engine.stats(withHeldCost, callers.hits());
     } finally {
       leave(caller);
     }
@@ -318,18 +367,13 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   }
 
   @Override
-  public Engine<K, V> engine() {
-    return engine;
-  }
-
-  @Override
   public boolean isInCallback() {
-    return callers.get().inside;
+    return callers.current().inside;
   }
 
   @Override
   public void run(Runnable call) {
-    Caller<K, V> caller = enter();
+    Caller caller = enter();
     try {
       call.run();
     } finally {
@@ -337,8 +381,8 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     }
   }
 
-  private Caller<K, V> enter() {
-    Caller<K, V> caller = callers.get();
+  private Caller enter() {
+    Caller caller = callers.current();
     if (caller.inside) {
       throw new CacheException(
           Errno.EDEADLK, "cache " + name + " was called from its own callback");
@@ -347,7 +391,7 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
     return caller;
   }
 
-  private void leave(Caller<K, V> caller) {
+  private void leave(Caller caller) {
     try {
       endClosedLeases(caller);
     } finally {
@@ -356,46 +400,54 @@ final class JavaCache<K, V extends @Nullable Object> implements Cache<K, V>, Fac
   }
 
   /** Says whether there were any. */
-  private boolean endClosedLeases(Caller<K, V> caller) {
+  private boolean endClosedLeases(Caller caller) {
     var closed = caller.closedLeases;
     if (closed == null) {
       return false;
     }
-    for (var record = closed.poll(); record != null; record = closed.poll()) {
-      engine.memory().endLease(record);
+    for (Integer slot = closed.poll(); slot != null; slot = closed.poll()) {
+      memory.endLease(slot);
     }
     caller.closedLeases = null;
     return true;
   }
 
-  private Lease<V> lease(ValueRecord<K, V> record) {
+  private JavaRequest<K, V> request(@Nullable K key, int hash, @Nullable Hold hold) {
+    return new JavaRequest<>(callbacks, key, hash, hold);
+  }
+
+  private Lease<V> lease(int slot) {
     try {
-      Lease<V> lease = new RecordLease<>(this, record);
+      Lease<V> lease = new SlotLease<>(this, slot, callbacks.storage.value(slot));
       return leaks == null ? lease : leaks.track(lease);
     } catch (OutOfMemoryError e) {
-      engine.memory().endLease(record);
+      memory.endLease(slot);
       throw e;
     }
   }
 
-  void setCost(ValueRecord<K, V> record, long cost) {
+  void setCost(int slot, long cost, Runnable check) {
+    check.run();
     notNegative("the cost", cost);
-    run(() -> engine.memory().setCost(record, cost));
+    run(() -> memory.setCost(slot, cost, check));
   }
 
-  /** Drops a lease that needs the lock: at once, or if this is a callback, when its call ends. */
-  void endLease(ValueRecord<K, V> record) {
-    Caller<K, V> caller = callers.get();
+  /** If that needs the lock, and this is a callback, the lease is dropped when its call ends. */
+  void endLease(int slot) {
+    if (memory.table.states.tryDrop(slot, Hold.LEASE)) {
+      return;
+    }
+    Caller caller = callers.current();
     if (caller.inside) {
       if (caller.closedLeases == null) {
         caller.closedLeases = new ArrayDeque<>();
       }
-      caller.closedLeases.add(record);
+      caller.closedLeases.add(slot);
       return;
     }
     caller.inside = true;
     try {
-      engine.memory().endLease(record);
+      memory.endLease(slot);
     } finally {
       leave(caller);
     }

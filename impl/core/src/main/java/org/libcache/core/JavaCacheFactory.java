@@ -4,6 +4,8 @@ import org.jspecify.annotations.Nullable;
 import org.libcache.Cache;
 import org.libcache.CacheAttributes;
 import org.libcache.MemoryPressure;
+import org.libcache.core.pressure.MemoryLimit;
+import org.libcache.core.pressure.PressureMonitor;
 import org.libcache.spi.CacheFactory;
 
 /** The service by which {@link Cache} reaches the engine. */

@@ -1,73 +1,97 @@
 package org.libcache.core;
 
+import java.util.function.BiPredicate;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheAttributes;
+import org.libcache.CacheAttributes.Release;
 import org.libcache.CacheException;
 import org.libcache.Errno;
+import org.libcache.core.rules.Callbacks;
+import org.libcache.core.support.Log;
+import org.libcache.core.table.Index;
+import org.libcache.core.table.Slots;
 
 /** Runs the callbacks of {@link CacheAttributes}, and decides what becomes of what they throw. */
-final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks<K, V> {
+final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
+  final HeapStorage<K, V> storage;
+
+  /** If none do, it does not matter whether two keys have the same value. */
+  final boolean actOnValues;
+
+  /** Whether nothing at all is done with what comes or leaves. */
+  final boolean areInert;
+
   private final String cacheName;
-  private final CacheAttributes<K, V> attributes;
+
+  // The compiler does not inline a getter whose type is not loaded, as that of a null may not be.
+  private final @Nullable ToLongFunction<? super K> keyHash;
+  private final @Nullable BiPredicate<? super K, ? super K> keyEquality;
+  private final @Nullable Function<? super K, ? extends @Nullable K> keyRetain;
+  private final @Nullable Release<? super K> keyRelease;
+  private final @Nullable Consumer<? super V> valueRetain;
+  private final @Nullable Release<? super V> valueRelease;
+  private final @Nullable Consumer<? super V> makePurgeable;
+  private final @Nullable Predicate<? super V> makeNonpurgeable;
 
   JavaCallbacks(String cacheName, CacheAttributes<K, V> attributes) {
     this.cacheName = cacheName;
-    this.attributes = attributes;
+    keyHash = attributes.keyHash();
+    keyEquality = attributes.keyEquality();
+    keyRetain = attributes.keyRetain();
+    keyRelease = attributes.keyRelease();
+    valueRetain = attributes.valueRetain();
+    valueRelease = attributes.valueRelease();
+    makePurgeable = attributes.makePurgeable();
+    makeNonpurgeable = attributes.makeNonpurgeable();
+    storage = new HeapStorage<>(keyEquality == null);
+    actOnValues = valueRetain != null || valueRelease != null || purges(Slots.NONE);
+    areInert = !actOnValues && keyRetain == null && keyRelease == null;
   }
 
   int hash(K key) {
-    var callback = attributes.keyHash();
     try {
-      return Memory.spread(callback == null ? key.hashCode() : callback.applyAsLong(key));
+      return Index.mix(keyHash == null ? key.hashCode() : keyHash.applyAsLong(key));
     } catch (Throwable e) {
       throw cancel("key hash", e);
     }
   }
 
-  @Override
-  public boolean equal(K stored, K sought) {
-    var callback = attributes.keyEquality();
+  boolean equal(K stored, K sought) {
     try {
-      return callback == null ? sought.equals(stored) : callback.test(stored, sought);
+      return keyEquality == null ? sought.equals(stored) : keyEquality.test(stored, sought);
     } catch (Throwable e) {
       throw cancel("key equality", e);
     }
   }
 
   @Override
-  @SuppressWarnings("ReferenceEquality") // Values are known by identity.
-  public boolean identical(V first, V second) {
-    return first == second;
-  }
-
-  @Override
-  public long identityHash(V value) {
-    return System.identityHashCode(value);
-  }
-
-  @Override
-  public @Nullable K retainKey(K key) {
-    var callback = attributes.keyRetain();
+  public boolean retainKey(int slot) {
     try {
-      return callback == null ? key : callback.apply(key);
+      if (keyRetain != null) {
+        storage.setKey(slot, keyRetain.apply(storage.key(slot)));
+      }
+      return storage.keyOrNull(slot) != null;
     } catch (Throwable e) {
       throw cancel("key retain", e);
     }
   }
 
   @Override
-  public void abandonKey(K retained) {
-    if (attributes.keyRetain() != null) {
-      releaseKey(retained);
+  public void abandonKey(int slot) {
+    if (keyRetain != null) {
+      releaseKey(slot);
     }
   }
 
   @Override
-  public void releaseKey(K key) {
-    var callback = attributes.keyRelease();
+  public void releaseKey(int slot) {
     try {
-      if (callback != null) {
-        callback.release(key);
+      if (keyRelease != null) {
+        keyRelease.release(storage.key(slot));
       }
     } catch (Throwable e) {
       report("key release", e);
@@ -75,11 +99,10 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks<K,
   }
 
   @Override
-  public void retainValue(V value) {
-    var callback = attributes.valueRetain();
+  public void retainValue(int slot) {
     try {
-      if (callback != null) {
-        callback.accept(value);
+      if (valueRetain != null) {
+        valueRetain.accept(storage.value(slot));
       }
     } catch (Throwable e) {
       throw cancel("value retain", e);
@@ -87,19 +110,18 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks<K,
   }
 
   @Override
-  public void abandonValue(V value) {
+  public void abandonValue(int slot) {
     // With a retain callback, a release gives back what that took, and it took nothing.
-    if (attributes.valueRetain() == null) {
-      releaseValue(value);
+    if (valueRetain == null) {
+      releaseValue(slot);
     }
   }
 
   @Override
-  public void releaseValue(V value) {
-    var callback = attributes.valueRelease();
+  public void releaseValue(int slot) {
     try {
-      if (callback != null) {
-        callback.release(value);
+      if (valueRelease != null) {
+        valueRelease.release(storage.value(slot));
       }
     } catch (Throwable e) {
       report("value release", e);
@@ -107,16 +129,15 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks<K,
   }
 
   @Override
-  public boolean purges(V value) {
-    return attributes.makePurgeable() != null || attributes.makeNonpurgeable() != null;
+  public boolean purges(int slot) {
+    return makePurgeable != null || makeNonpurgeable != null;
   }
 
   @Override
-  public void makePurgeable(V value) {
-    var callback = attributes.makePurgeable();
+  public void makePurgeable(int slot) {
     try {
-      if (callback != null) {
-        callback.accept(value);
+      if (makePurgeable != null) {
+        makePurgeable.accept(storage.value(slot));
       }
     } catch (Throwable e) {
       report("make-purgeable", e);
@@ -124,10 +145,9 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks<K,
   }
 
   @Override
-  public boolean makeNonpurgeable(V value) {
-    var callback = attributes.makeNonpurgeable();
+  public boolean makeNonpurgeable(int slot) {
     try {
-      return callback == null || callback.test(value);
+      return makeNonpurgeable == null || makeNonpurgeable.test(storage.value(slot));
     } catch (Throwable e) {
       report("make-nonpurgeable", e);
       return false;

@@ -6,43 +6,47 @@ import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Codec;
 import org.libcache.Errno;
-import org.libcache.Loaded;
+import org.libcache.core.tier.Coder;
 
 /** A pair of {@link Codec}s. Null values never reach them. */
-record JavaCoder<K, V extends @Nullable Object>(Codec<K> keys, Codec<V> values)
-    implements Coder<K, V> {
+record JavaCoder<K, V extends @Nullable Object>(
+    HeapStorage<K, V> storage, Codec<K> keys, Codec<V> values) implements Coder<JavaRequest<K, V>> {
   JavaCoder {
     requireNonNull(keys, "keys");
     requireNonNull(values, "values");
   }
 
   @Override
-  public byte[] encodeKey(K key) {
+  public byte[] encodeKey(JavaRequest<K, V> request) {
     try {
-      return keys.encode(key).clone();
+      return keys.encode(request.key()).clone();
     } catch (RuntimeException e) {
       throw new CacheException(Errno.ECANCELED, "the key codec threw", e);
     }
   }
 
   @Override
-  public byte[] encodeValue(V value) {
-    return requireNonNull(values.encode(value), "the value codec gave null");
+  public byte[] encodeValue(int slot) {
+    return requireNonNull(values.encode(storage.value(slot)), "the value codec gave null");
   }
 
   @Override
-  public boolean decodesKeys() {
-    return true;
-  }
-
-  @Override
-  public @Nullable K decodeKey(byte[] bytes) {
-    return keys.decode(bytes.clone());
-  }
-
-  @Override
-  public @Nullable Loaded<V> decodeValue(byte[] bytes) {
+  public @Nullable JavaRequest<K, V> decodeValue(byte[] bytes, JavaRequest<K, V> asked) {
+    JavaRequest<K, V> decoded = asked.copy();
     V value = values.decode(bytes);
-    return value == null ? null : Loaded.of(value, Math.max(0, values.cost(value, bytes.length)));
+    if (value == null) {
+      return null;
+    }
+    decoded.value = value;
+    decoded.cost = Math.max(0, values.cost(value, bytes.length));
+    decoded.isValueDecoded = true;
+    return decoded;
+  }
+
+  @Override
+  public boolean decodeKey(byte[] bytes, JavaRequest<K, V> decoded) {
+    decoded.key = keys.decode(bytes.clone());
+    decoded.isKeyDecoded = decoded.key != null;
+    return decoded.isKeyDecoded;
   }
 }

@@ -7,6 +7,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Lease;
+import org.libcache.core.support.BackgroundTask;
+import org.libcache.core.support.Log;
 
 /**
  * Tells where one cache's unclosed leases were taken, once for each stack. It closes none, since
@@ -17,7 +19,7 @@ final class LeakReport {
   private static final Set<Taking> OPEN = ConcurrentHashMap.newKeySet();
 
   private static final Cleaner CLEANER =
-      Cleaner.create(body -> Errand.daemon("libcache-leaks", body));
+      Cleaner.create(body -> BackgroundTask.daemon("libcache-leaks", body));
 
   static {
     try {

@@ -1,7 +1,7 @@
 /**
- * The engine. Internal: what is public here is so for the shim, and may change in any release.
- *
- * <p>Read {@link org.libcache.core.ValueRecord} first, then {@link org.libcache.core.Memory}.
+ * The top of the engine: {@link org.libcache.core.Engine}, which joins the layers below for both
+ * faces, and the Java face. All of this module is internal: what is public is so for the shim, and
+ * may change in any release.
  */
 @NullMarked
 package org.libcache.core;

@@ -23,6 +23,7 @@ import org.libcache.EvictionCause;
 import org.libcache.Lease;
 import org.libcache.Loaded;
 import org.libcache.Loader;
+import org.libcache.core.pressure.PressureMonitor;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 

@@ -12,9 +12,14 @@ final class Jvm {
 
   /** Requires status 0, and returns all the output. */
   static String run(String options, Class<?> main, Object... arguments) throws Exception {
+    return runOn(System.getProperty("java.class.path"), options, main, arguments);
+  }
+
+  static String runOn(String classPath, String options, Class<?> main, Object... arguments)
+      throws Exception {
     var builder = new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "java") + "");
     builder.command().addAll(List.of(options.split(" ")));
-    builder.command().addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+    builder.command().addAll(List.of("-cp", classPath, main.getName()));
     for (Object argument : arguments) {
       builder.command().add(argument.toString());
     }

@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
@@ -65,9 +67,45 @@ class ModelTest {
 
   @Property(tries = 1500, seed = "2008")
   void everyCallAgreesWithTheModel(
-      @ForAll("steps") List<Step> steps, @ForAll boolean purges, @ForAll boolean collides) {
-    Run run = new Run(purges, collides);
+      @ForAll("steps") List<Step> steps,
+      @ForAll boolean purges,
+      @ForAll boolean collides,
+      @ForAll boolean plain) {
+    Run run = new Run(purges, collides, plain);
     steps.forEach(run::take);
+  }
+
+  /** With no callbacks there is nothing to follow, so a lease shows what the cache still has. */
+  @Property(tries = 300, seed = "2008")
+  void withNoCallbacksEachKeyIsAnEntryOfItsOwn(@ForAll("steps") List<Step> steps) {
+    Cache<Integer, String> cache = Cache.create("own entries");
+    Map<Integer, Step> puts = new HashMap<>();
+    for (Step step : steps) {
+      switch (step.call()) {
+        case SET, PUT -> {
+          cache.put(step.key(), step.value(), step.cost() % 100);
+          puts.put(step.key(), step);
+        }
+        case REMOVE ->
+            assertThat(cache.invalidate(step.key())).isEqualTo(puts.remove(step.key()) != null);
+        case COUNT_LIMIT -> cache.setCountLimit(step.key() / 2);
+        default -> {
+          continue;
+        }
+      }
+      long most = cache.countLimit() == 0 ? puts.size() : Math.min(puts.size(), cache.countLimit());
+      puts.values().removeIf(put -> !has(cache, put));
+      assertThat((long) puts.size()).isEqualTo(most).isEqualTo(cache.stats().count());
+      assertThat(cache.stats().cost())
+          .isEqualTo(puts.values().stream().mapToLong(put -> put.cost() % 100).sum());
+      Invariants.check(cache);
+    }
+  }
+
+  private static boolean has(Cache<Integer, String> cache, Step put) {
+    try (Lease<String> lease = cache.acquireIfPresent(put.key())) {
+      return lease != null && put.value().equals(lease.value());
+    }
   }
 
   private static final class Run {
@@ -76,10 +114,11 @@ class ModelTest {
     final Model model;
     final Cache<Integer, String> cache;
 
-    Run(boolean purges, boolean collides) {
+    Run(boolean purges, boolean collides, boolean plain) {
       model = new Model(events, purges);
       var builder =
           CacheAttributes.<Integer, String>builder()
+              .plainWeighting(plain)
               .keyHash(key -> collides ? key % 2 : key)
               .keyRetain(key -> events.add("retainKey " + key) ? key : null)
               .keyRelease(key -> events.add("releaseKey " + key))

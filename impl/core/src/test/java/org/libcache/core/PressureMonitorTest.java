@@ -14,7 +14,8 @@ import org.libcache.CacheAttributes;
 import org.libcache.EvictionCause;
 import org.libcache.Lease;
 import org.libcache.MemoryPressure;
-import org.libcache.core.memory.Reading;
+import org.libcache.core.gauge.Reading;
+import org.libcache.core.pressure.PressureMonitor;
 
 /** The monitor, with a pretended process, a fake clock, and the test as its thread. */
 class PressureMonitorTest {
@@ -34,8 +35,11 @@ class PressureMonitorTest {
   private int readings;
   private int nextKey;
 
-  private final PressureMonitor monitor =
-      new PressureMonitor(List.of(this::read), () -> now, () -> {}, false);
+  private PressureMonitor monitor = newMonitor();
+
+  private PressureMonitor newMonitor() {
+    return new PressureMonitor(List.of(this::read), () -> now, () -> {}, false);
+  }
 
   private Reading read() {
     readings++;
@@ -87,7 +91,9 @@ class PressureMonitorTest {
 
   @Test
   void aMonitorThatRestsWhenIdleStillServesWriters() {
-    monitor.monitorsWhenIdle = false;
+    System.setProperty("libcache.monitorWhenIdle", "false");
+    monitor = newMonitor();
+    System.clearProperty("libcache.monitorWhenIdle");
     var cache = newCache();
     write(cache, 2000, MIB, true);
     assertThat(cached).isBetween(780 * MIB, 940 * MIB);

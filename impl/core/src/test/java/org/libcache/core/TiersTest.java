@@ -27,6 +27,7 @@ import org.libcache.EvictionCause;
 import org.libcache.Lease;
 import org.libcache.Loaded;
 import org.libcache.MemoryPressure;
+import org.libcache.core.pressure.PressureMonitor;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 
@@ -49,9 +50,8 @@ class TiersTest {
   }
 
   private void create(WriteMode mode) {
-    JavaCache<String, String> created = new JavaCache<>("tiered", attributes.build(), monitor);
-    created.engine().memory().contents.expirer.clock = () -> millis;
-    cache = created;
+    var clock = new FakeClock(() -> millis, () -> millis);
+    cache = new JavaCache<>("tiered", attributes.build(), monitor, clock);
     if (mode != null) {
       cache.addTier(tier, mode, Codec.strings(), Codec.strings());
     }

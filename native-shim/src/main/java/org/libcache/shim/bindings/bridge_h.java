@@ -338,113 +338,113 @@ public class bridge_h extends bridge_h$shared {
     public static int DOWN_RELEASE_VALUE() {
         return DOWN_RELEASE_VALUE;
     }
-    private static final int DOWN_MAKE_PURGEABLE = (int)11L;
+    private static final int DOWN_RELEASE_BOTH = (int)11L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 11
+     * enum <anonymous>.DOWN_RELEASE_BOTH = 11
+     * }
+     */
+    public static int DOWN_RELEASE_BOTH() {
+        return DOWN_RELEASE_BOTH;
+    }
+    private static final int DOWN_MAKE_PURGEABLE = (int)12L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 12
      * }
      */
     public static int DOWN_MAKE_PURGEABLE() {
         return DOWN_MAKE_PURGEABLE;
     }
-    private static final int DOWN_MAKE_NONPURGEABLE = (int)12L;
+    private static final int DOWN_MAKE_NONPURGEABLE = (int)13L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 12
+     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 13
      * }
      */
     public static int DOWN_MAKE_NONPURGEABLE() {
         return DOWN_MAKE_NONPURGEABLE;
     }
-    private static final int DOWN_VISIT = (int)13L;
+    private static final int DOWN_VISIT = (int)14L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_VISIT = 13
+     * enum <anonymous>.DOWN_VISIT = 14
      * }
      */
     public static int DOWN_VISIT() {
         return DOWN_VISIT;
     }
-    private static final int DOWN_ENCODE_KEY = (int)14L;
+    private static final int DOWN_ENCODE_KEY = (int)15L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_ENCODE_KEY = 14
+     * enum <anonymous>.DOWN_ENCODE_KEY = 15
      * }
      */
     public static int DOWN_ENCODE_KEY() {
         return DOWN_ENCODE_KEY;
     }
-    private static final int DOWN_ENCODE_VALUE = (int)15L;
+    private static final int DOWN_ENCODE_VALUE = (int)16L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_ENCODE_VALUE = 15
+     * enum <anonymous>.DOWN_ENCODE_VALUE = 16
      * }
      */
     public static int DOWN_ENCODE_VALUE() {
         return DOWN_ENCODE_VALUE;
     }
-    private static final int DOWN_DECODE_KEY = (int)16L;
+    private static final int DOWN_DECODE_KEY = (int)17L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_DECODE_KEY = 16
+     * enum <anonymous>.DOWN_DECODE_KEY = 17
      * }
      */
     public static int DOWN_DECODE_KEY() {
         return DOWN_DECODE_KEY;
     }
-    private static final int DOWN_DECODE_VALUE = (int)17L;
+    private static final int DOWN_DECODE_VALUE = (int)18L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_DECODE_VALUE = 17
+     * enum <anonymous>.DOWN_DECODE_VALUE = 18
      * }
      */
     public static int DOWN_DECODE_VALUE() {
         return DOWN_DECODE_VALUE;
     }
-    private static final int DOWN_LEND = (int)18L;
+    private static final int DOWN_RESERVE = (int)19L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_LEND = 18
+     * enum <anonymous>.DOWN_RESERVE = 19
      * }
      */
-    public static int DOWN_LEND() {
-        return DOWN_LEND;
+    public static int DOWN_RESERVE() {
+        return DOWN_RESERVE;
     }
-    private static final int DOWN_RECALL = (int)19L;
+    private static final int DOWN_GROW_DETAILS = (int)20L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RECALL = 19
+     * enum <anonymous>.DOWN_GROW_DETAILS = 20
      * }
      */
-    public static int DOWN_RECALL() {
-        return DOWN_RECALL;
+    public static int DOWN_GROW_DETAILS() {
+        return DOWN_GROW_DETAILS;
     }
-    private static final int DOWN_NEXT_TOUCHED = (int)20L;
+    private static final int DOWN_DISCARD = (int)21L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_NEXT_TOUCHED = 20
+     * enum <anonymous>.DOWN_DISCARD = 21
      * }
      */
-    public static int DOWN_NEXT_TOUCHED() {
-        return DOWN_NEXT_TOUCHED;
+    public static int DOWN_DISCARD() {
+        return DOWN_DISCARD;
     }
-    private static final int DOWN_IS_HELD = (int)21L;
+    private static final int TABLE_FIRST_CHUNK = (int)32L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_IS_HELD = 21
+     * enum <anonymous>.TABLE_FIRST_CHUNK = 32
      * }
      */
-    public static int DOWN_IS_HELD() {
-        return DOWN_IS_HELD;
-    }
-    private static final int DOWN_HITS = (int)22L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_HITS = 22
-     * }
-     */
-    public static int DOWN_HITS() {
-        return DOWN_HITS;
+    public static int TABLE_FIRST_CHUNK() {
+        return TABLE_FIRST_CHUNK;
     }
 }
 

@@ -22,6 +22,8 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
  *     uintptr_t value;
  *     uint64_t number;
  *     uint64_t milliseconds;
+ *     uint64_t slot;
+ *     uint64_t text[4];
  *     char *message;
  * }
  * }
@@ -40,6 +42,8 @@ public class bridge_request_s {
         bridge_h.C_LONG.withName("value"),
         bridge_h.C_LONG.withName("number"),
         bridge_h.C_LONG.withName("milliseconds"),
+        bridge_h.C_LONG.withName("slot"),
+        MemoryLayout.sequenceLayout(4, bridge_h.C_LONG).withName("text"),
         bridge_h.C_POINTER.withName("message")
     ).withName("bridge_request_s");
 
@@ -356,6 +360,127 @@ public class bridge_request_s {
      */
     public static void milliseconds(MemorySegment struct, long fieldValue) {
         struct.set(milliseconds$LAYOUT, milliseconds$OFFSET, fieldValue);
+    }
+
+    private static final OfLong slot$LAYOUT = (OfLong)$LAYOUT.select(groupElement("slot"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t slot
+     * }
+     */
+    public static final OfLong slot$layout() {
+        return slot$LAYOUT;
+    }
+
+    private static final long slot$OFFSET = $LAYOUT.byteOffset(groupElement("slot"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t slot
+     * }
+     */
+    public static final long slot$offset() {
+        return slot$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t slot
+     * }
+     */
+    public static long slot(MemorySegment struct) {
+        return struct.get(slot$LAYOUT, slot$OFFSET);
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t slot
+     * }
+     */
+    public static void slot(MemorySegment struct, long fieldValue) {
+        struct.set(slot$LAYOUT, slot$OFFSET, fieldValue);
+    }
+
+    private static final SequenceLayout text$LAYOUT = (SequenceLayout)$LAYOUT.select(groupElement("text"));
+
+    /**
+     * Layout for field:
+     * {@snippet lang=c :
+     * uint64_t text[4]
+     * }
+     */
+    public static final SequenceLayout text$layout() {
+        return text$LAYOUT;
+    }
+
+    private static final long text$OFFSET = $LAYOUT.byteOffset(groupElement("text"));
+
+    /**
+     * Offset for field:
+     * {@snippet lang=c :
+     * uint64_t text[4]
+     * }
+     */
+    public static final long text$offset() {
+        return text$OFFSET;
+    }
+
+    /**
+     * Getter for field:
+     * {@snippet lang=c :
+     * uint64_t text[4]
+     * }
+     */
+    public static MemorySegment text(MemorySegment struct) {
+        return struct.asSlice(text$OFFSET, text$LAYOUT.byteSize());
+    }
+
+    /**
+     * Setter for field:
+     * {@snippet lang=c :
+     * uint64_t text[4]
+     * }
+     */
+    public static void text(MemorySegment struct, MemorySegment fieldValue) {
+        MemorySegment.copy(fieldValue, 0L, struct, text$OFFSET, text$LAYOUT.byteSize());
+    }
+
+    private static long[] text$DIMS = { 4 };
+
+    /**
+     * Dimensions for array field:
+     * {@snippet lang=c :
+     * uint64_t text[4]
+     * }
+     */
+    public static long[] text$dimensions() {
+        return text$DIMS;
+    }
+    private static final VarHandle text$ELEM_HANDLE = text$LAYOUT.varHandle(sequenceElement());
+
+    /**
+     * Indexed getter for field:
+     * {@snippet lang=c :
+     * uint64_t text[4]
+     * }
+     */
+    public static long text(MemorySegment struct, long index0) {
+        return (long)text$ELEM_HANDLE.get(struct, text$OFFSET, index0);
+    }
+
+    /**
+     * Indexed setter for field:
+     * {@snippet lang=c :
+     * uint64_t text[4]
+     * }
+     */
+    public static void text(MemorySegment struct, long index0, long fieldValue) {
+        text$ELEM_HANDLE.set(struct, text$OFFSET, index0, fieldValue);
     }
 
     private static final AddressLayout message$LAYOUT = (AddressLayout)$LAYOUT.select(groupElement("message"));

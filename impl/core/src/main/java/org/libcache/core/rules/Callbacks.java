@@ -1,0 +1,43 @@
+package org.libcache.core.rules;
+
+/**
+ * The user's code, applied to the key or the value in a slot. It runs under the cache's lock, and
+ * only the two retain methods may throw.
+ */
+public interface Callbacks {
+  /** Replaces the key with the one to store. Says whether there is one. */
+  boolean retainKey(int slot);
+
+  /** Undoes {@link #retainKey} for a set that failed, whose caller still owns the key it gave. */
+  default void abandonKey(int slot) {}
+
+  void releaseKey(int slot);
+
+  void retainValue(int slot);
+
+  /** Disposes of a loaded value that the cache was given to own, but failed to take in. */
+  default void abandonValue(int slot) {}
+
+  void releaseValue(int slot);
+
+  /** C makes one call of the two. */
+  default void releaseValueAndKey(int slot) {
+    releaseValue(slot);
+    releaseKey(slot);
+  }
+
+  /** Says whether either of the next two would do anything with the value. */
+  boolean purges(int slot);
+
+  void makePurgeable(int slot);
+
+  boolean makeNonpurgeable(int slot);
+
+  /**
+   * Takes back a purgeable value that is set again, if that needs no callback of the user's, which
+   * a set must not run. Says whether it is intact.
+   */
+  default boolean reclaim(int slot) {
+    return true;
+  }
+}
