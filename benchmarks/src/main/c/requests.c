@@ -1,6 +1,6 @@
 /*
  * Times requests (get, on a miss set, release) on libcache, the baseline and LevelDB, in turns.
- * Keys are strings, drawn uniformly, and never the pointers that the cache stores.
+ * Keys are strings, drawn uniformly or from a trace, and never the pointers that the cache stores.
  */
 #include <cache_callbacks.h>
 #include <cache_private.h>
@@ -27,13 +27,15 @@ typedef struct {
   const char *name;
   uint32_t keys;
   uint32_t room;
-  long requests; /* for each thread in a round */
+  long requests;         /* for each thread in a round */
+  const uint32_t *trace; /* NULL, or that many numbers of keys */
 } workload_t;
 
 typedef struct {
   const peer_t *peer;
   const workload_t *workload;
   uint64_t seed;
+  long start;   /* in the trace */
   double *each; /* NULL, or room for the seconds that each request takes */
 } job_t;
 
@@ -49,7 +51,9 @@ static void *work(void *argument) {
   const peer_t *peer = job.peer;
   for (long i = 0; i < job.workload->requests; i++) {
     job.seed = job.seed * 6364136223846793005U + 1442695040888963407U;
-    char *key = keys[(job.seed >> 32) * job.workload->keys >> 32];
+    const uint32_t *trace = job.workload->trace;
+    char *key = keys[trace ? trace[(job.start + i) % job.workload->requests]
+                           : (job.seed >> 32) * job.workload->keys >> 32];
     void *value;
     double start = job.each ? seconds_now() : 0;
     if (peer->get(peer->cache, key, &value) != 0 &&
@@ -73,8 +77,9 @@ static double time_round(const peer_t *peer, const workload_t *workload, int thr
   pthread_t workers[MAX_THREADS];
   double start = seconds_now();
   for (int i = 0; i < threads; i++) {
-    jobs[i] = (job_t){peer, workload, 1 + (uint64_t)round * MAX_THREADS + i,
-                      each ? each + i * workload->requests : NULL};
+    jobs[i] =
+        (job_t){peer, workload, 1 + (uint64_t)round * MAX_THREADS + i,
+                i * workload->requests / threads, each ? each + i * workload->requests : NULL};
     pthread_create(&workers[i], NULL, work, &jobs[i]);
   }
   for (int i = 0; i < threads; i++) {
@@ -136,11 +141,28 @@ static void compare(const workload_t *workload, int threads) {
   fflush(stdout);
 }
 
-/* With two arguments, runs only the workload of that number, on that many threads. */
+/* Reads lines "key size", and makes room for a tenth of the keys. They are numbered from 1. */
+static workload_t read_trace(const char *name, FILE *lines) {
+  enum { MAX_REQUESTS = 1000000 };
+  static uint32_t trace[MAX_REQUESTS];
+  workload_t workload = {.name = name, .trace = trace};
+  for (char line[64]; workload.requests < MAX_REQUESTS && fgets(line, sizeof line, lines);) {
+    uint32_t key = trace[workload.requests++] = strtoul(line, NULL, 10) % MAX_KEYS;
+    workload.keys = key > workload.keys ? key : workload.keys;
+  }
+  workload.room = workload.keys / 10;
+  return workload;
+}
+
+/*
+ * Takes the name of the trace on stdin, which may be empty. With two more arguments, runs only the
+ * workload of that number, on that many threads.
+ */
 int main(int argc, char **argv) {
-  static const workload_t workloads[] = {{"Hits, 1,024 keys", 1024, 2048, 1000000},
-                                         {"Hits, 200,000 keys", MAX_KEYS, 2 * MAX_KEYS, 500000},
-                                         {"100,000 keys, room for 10,000", 100000, 10000, 100000}};
+  const workload_t workloads[] = {{"Hits, 1,024 keys", 1024, 2048, 1000000, NULL},
+                                  {"Hits, 200,000 keys", MAX_KEYS, 2 * MAX_KEYS, 500000, NULL},
+                                  {"100,000 keys, room for 10,000", 100000, 10000, 100000, NULL},
+                                  read_trace(argc > 1 ? argv[1] : "A trace", stdin)};
   for (int i = 0; i < MAX_KEYS; i++) {
     snprintf(keys[i], sizeof keys[i], "/images/%07d.png", i);
   }
@@ -148,9 +170,9 @@ int main(int argc, char **argv) {
       "| Workload | Threads | libcache | Baseline | Ratio | LevelDB | Ratio | 99.9% of each |\n"
       "|---|--:|--:|--:|--:|--:|--:|--:|");
   for (size_t i = 0; i < sizeof workloads / sizeof workloads[0]; i++) {
-    for (int threads = 1; threads <= MAX_THREADS; threads++) {
-      if (argc < 3 ||
-          (strtoul(argv[1], NULL, 10) == i + 1 && strtol(argv[2], NULL, 10) == threads)) {
+    for (int threads = 1; threads <= MAX_THREADS && workloads[i].requests > 0; threads++) {
+      if (argc < 4 ||
+          (strtoul(argv[2], NULL, 10) == i + 1 && strtol(argv[3], NULL, 10) == threads)) {
         compare(&workloads[i], threads);
       }
     }

@@ -43,7 +43,7 @@ final class Chart {
             .append("; ");
       }
       for (int i = 0; i < heads.size(); i++) {
-        if (heads.get(i).equals("Ratio")) {
+        if (heads.get(i).equals("Ratio") && !row.get(i).equals("-")) {
           bars.add(new Bar(name + "beside " + heads.get(i - 1), Double.parseDouble(row.get(i))));
         }
       }

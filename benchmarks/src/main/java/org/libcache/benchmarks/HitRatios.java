@@ -1,6 +1,7 @@
 package org.libcache.benchmarks;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Comparator.comparing;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -30,7 +31,7 @@ final class HitRatios {
 
   private HitRatios() {}
 
-  /** Takes the replayer, and a directory of gzipped traces. */
+  /** Takes the replayer, and a directory with gzipped traces in or below it. */
   public static void main(String[] args) throws IOException, InterruptedException {
     List<Result> results = measure(Path.of(args[0]), Path.of(args[1]));
     System.out.println(
@@ -77,8 +78,12 @@ final class HitRatios {
 
   static List<Result> measure(Path replayer, Path traces) throws IOException, InterruptedException {
     List<Result> results = new ArrayList<>();
-    try (Stream<Path> files = Files.list(traces)) {
-      for (Path file : files.filter(f -> f.toString().endsWith(".txt.gz")).sorted().toList()) {
+    try (Stream<Path> files = Files.walk(traces)) {
+      for (Path file :
+          files
+              .filter(f -> f.toString().endsWith(".txt.gz"))
+              .sorted(comparing(Path::getFileName))
+              .toList()) {
         byte[] text;
         try (InputStream in = new GZIPInputStream(Files.newInputStream(file))) {
           text = in.readAllBytes();
@@ -87,7 +92,7 @@ final class HitRatios {
         boolean sized = requests.stream().anyMatch(request -> request.size != 1);
         String name = file.getFileName().toString().replace(".txt.gz", "");
         List<String> lines = replay(replayer, text, List.of("--bytes"));
-        List<String> plain = sized ? replay(replayer, text, List.of("--bytes", "--plain")) : lines;
+        List<String> plain = replay(replayer, text, List.of("--bytes", "--plain"));
         for (int i = 0; i < LIMITS.size(); i++) {
           Ratios caffeine = caffeine(requests, Long.parseLong(lines.get(i).split(" ", 2)[0]));
           results.add(

@@ -3,6 +3,7 @@ package org.libcache.benchmarks;
 import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -29,7 +30,7 @@ import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** A hit that holds its value, beside Caffeine's hit that does not and its way of pinning. */
+/** A lookup that holds its value, beside Caffeine's that does not and its way of pinning. */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
@@ -52,7 +53,16 @@ public class Leases {
     }
   }
 
-  private final String[] keys = new String[KEYS];
+  /** For the caches that mostly miss, which have room for a tenth. */
+  private static final int MANY_KEYS = 100_000;
+
+  private final String[] keys = new String[MANY_KEYS];
+
+  private final Cache<String, Object> small =
+      Cache.create("churn", CacheAttributes.<String, Object>builder().countLimit(MANY_KEYS / 10).build());
+
+  private final com.github.benmanes.caffeine.cache.Cache<String, Object> smallCaffeine =
+      Caffeine.newBuilder().maximumSize(MANY_KEYS / 10).build();
 
   private final Cache<String, Pinnable> libcache =
       Cache.create("leases", CacheAttributes.<String, Pinnable>builder().costLimit(LIMIT).build());
@@ -73,8 +83,8 @@ public class Leases {
 
   @Setup
   public void fill() {
+    Arrays.setAll(keys, i -> "/images/" + i + ".png");
     for (int i = 0; i < KEYS; i++) {
-      keys[i] = "/images/" + i + ".png";
       String stored = "/images/" + i + ".png";
       libcache.put(stored, new Pinnable(), 1);
       caffeine.put(stored, new Pinnable());
@@ -94,8 +104,22 @@ public class Leases {
   }
 
   @Benchmark
-  public Object getIfPresent() {
-    return requireNonNull(caffeine.getIfPresent(anyKey()));
+  public Object get() {
+    return requireNonNull(caffeine.get(anyKey(), key -> new Pinnable()));
+  }
+
+  @Benchmark
+  public Object leaseInChurn() {
+    String key = keys[ThreadLocalRandom.current().nextInt(MANY_KEYS)];
+    try (Lease<Object> lease = small.acquire(key, k -> Loaded.of(new Object(), 1))) {
+      return lease.value();
+    }
+  }
+
+  @Benchmark
+  public Object getInChurn() {
+    String key = keys[ThreadLocalRandom.current().nextInt(MANY_KEYS)];
+    return requireNonNull(smallCaffeine.get(key, k -> new Object()));
   }
 
   @Benchmark
@@ -117,8 +141,8 @@ public class Leases {
 
   /** Prints the table. Pinning is credited with the faster of its two set-ups. */
   public static void main(String[] args) throws RunnerException {
-    System.out.println("| Threads | Lease | `getIfPresent` | Ratio | Weight-0 pinning | Ratio |");
-    System.out.println("|--:|--:|--:|--:|--:|--:|");
+    System.out.println("| Workload | Threads | Lease | `get` | Ratio | Weight-0 pinning | Ratio |");
+    System.out.println("|---|--:|--:|--:|--:|--:|--:|");
     double allocated = 0;
     for (int threads = 1; threads <= 2; threads++) {
       var options = new OptionsBuilder().include(Leases.class.getName()).threads(threads);
@@ -133,18 +157,21 @@ public class Leases {
         }
       }
       double lease = requireNonNull(times.get("lease"));
-      double get = requireNonNull(times.get("getIfPresent"));
+      double get = requireNonNull(times.get("get"));
       double pin =
           Math.min(requireNonNull(times.get("pin")), requireNonNull(times.get("pinInline")));
       System.out.printf(
           Locale.ROOT,
-          "| %d | %.0f ns | %.0f ns | %.2f | %.0f ns | %.2f |%n",
+          "| Hits, 1,024 keys | %d | %.0f ns | %.0f ns | %.2f | %.0f ns | %.2f |%n",
           threads,
           lease,
           get,
           lease / get,
           pin,
           lease / pin);
+      lease = requireNonNull(times.get("leaseInChurn"));
+      get = requireNonNull(times.get("getInChurn"));
+      System.out.printf(Locale.ROOT, "| 100,000 keys, room for 10,000 | %d | %.0f ns | %.0f ns | %.2f | - | - |%n", threads, lease, get, lease / get);
     }
     System.out.printf(Locale.ROOT, "%nA lease on a hit allocates %.0f bytes.%n", allocated);
   }

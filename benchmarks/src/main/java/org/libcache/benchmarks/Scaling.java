@@ -7,6 +7,7 @@ import static org.libcache.benchmarks.Timing.nanos;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.IOException;
 import java.lang.ref.Reference;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -66,8 +67,8 @@ final class Scaling {
     }
     System.out.printf(
         Locale.ROOT,
-        "%nWith no limit, an entry takes %.0f bytes among a million.%n",
-        fork("unlimited", 1_000_000)[0]);
+        "%nWith no limit, an entry takes %.0f bytes among a million; with a limit and a time to live, %.0f.%n",
+        fork("unlimited", 1_000_000)[0], fork("expiring", 1_000_000)[0]);
   }
 
   private static double[] fork(String peer, int entries) throws IOException {
@@ -90,7 +91,7 @@ final class Scaling {
     Arrays.asList(keys).forEach(request);
     try {
       System.out.println((double) (heapInUse() - before) / entries);
-      if (!peer.equals("unlimited")) {
+      if (PEERS.contains(peer)) {
         SplittableRandom random = new SplittableRandom(1);
         time(() -> request.accept(keys[random.nextInt(entries)]));
         time(() -> request.accept(random.nextLong()));
@@ -143,7 +144,10 @@ final class Scaling {
       };
     }
     var attributes =
-        CacheAttributes.<Long, Long>builder().countLimit(peer.equals("libcache") ? entries : 0);
+        CacheAttributes.<Long, Long>builder().countLimit(peer.equals("unlimited") ? 0 : entries);
+    if (peer.equals("expiring")) {
+      attributes.timeToLive(Duration.ofHours(1));
+    }
     Cache<Long, Long> cache = Cache.create("scaling", attributes.build());
     return key -> {
       try (Lease<Long> lease = cache.acquireIfPresent(key)) {

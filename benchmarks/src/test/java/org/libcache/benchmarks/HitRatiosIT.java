@@ -12,9 +12,8 @@ import org.libcache.testing.Tree;
 /** A hit ratio does not depend on time, so unlike the other figures it can be a test. */
 class HitRatiosIT {
   @Test
-  void theMeanHitRatioBeatsCaffeinesWhereCostsDifferAndMatchesItElsewhere(@TempDir Path directory)
-      throws Exception {
-    Path traces = Path.of(System.getProperty("libcache.data"), "traces");
+  void theMeanHitRatioBeatsCaffeinesAndNoneIsFarBelow(@TempDir Path directory) throws Exception {
+    Path traces = Path.of(System.getProperty("libcache.data"));
     assumeTrue(
         Files.isDirectory(traces) || "true".equals(System.getenv("CI")),
         "there are no traces in " + traces);
@@ -23,11 +22,12 @@ class HitRatiosIT {
             .build(directory.resolve("replay"), Tree.ROOT.resolve("examples/src/main/c/replay.c"));
     var results = HitRatios.measure(replayer, traces);
     HitRatios.Result unit = HitRatios.mean(results, false);
-    assertThat(unit.libcache().hits()).as("%s", results).isGreaterThan(unit.caffeine().hits() - 1);
+    assertThat(unit.libcache().hits()).as("%s", results).isGreaterThan(unit.caffeine().hits() + 1);
     HitRatios.Result sized = HitRatios.mean(results, true);
     assertThat(sized.libcache().hits())
         .as("%s", results)
-        .isGreaterThan(sized.caffeine().hits() + 3);
+        .isGreaterThan(sized.caffeine().hits() + 5);
     assertThat(sized.plain().bytes()).as("%s", results).isGreaterThan(sized.libcache().bytes());
+    assertThat(results).allMatch(each -> each.libcache().hits() > each.caffeine().hits() - 3);
   }
 }
