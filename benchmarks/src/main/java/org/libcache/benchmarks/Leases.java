@@ -59,7 +59,8 @@ public class Leases {
   private final String[] keys = new String[MANY_KEYS];
 
   private final Cache<String, Object> small =
-      Cache.create("churn", CacheAttributes.<String, Object>builder().countLimit(MANY_KEYS / 10).build());
+      Cache.create(
+          "churn", CacheAttributes.<String, Object>builder().countLimit(MANY_KEYS / 10).build());
 
   private final com.github.benmanes.caffeine.cache.Cache<String, Object> smallCaffeine =
       Caffeine.newBuilder().maximumSize(MANY_KEYS / 10).build();
@@ -171,7 +172,13 @@ public class Leases {
           lease / pin);
       lease = requireNonNull(times.get("leaseInChurn"));
       get = requireNonNull(times.get("getInChurn"));
-      System.out.printf(Locale.ROOT, "| 100,000 keys, room for 10,000 | %d | %.0f ns | %.0f ns | %.2f | - | - |%n", threads, lease, get, lease / get);
+      System.out.printf(
+          Locale.ROOT,
+          "| 100,000 keys, room for 10,000 | %d | %.0f ns | %.0f ns | %.2f | - | - |%n",
+          threads,
+          lease,
+          get,
+          lease / get);
     }
     System.out.printf(Locale.ROOT, "%nA lease on a hit allocates %.0f bytes.%n", allocated);
   }

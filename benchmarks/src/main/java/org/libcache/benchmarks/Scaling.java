@@ -68,7 +68,8 @@ final class Scaling {
     System.out.printf(
         Locale.ROOT,
         "%nWith no limit, an entry takes %.0f bytes among a million; with a limit and a time to live, %.0f.%n",
-        fork("unlimited", 1_000_000)[0], fork("expiring", 1_000_000)[0]);
+        fork("unlimited", 1_000_000)[0],
+        fork("expiring", 1_000_000)[0]);
   }
 
   private static double[] fork(String peer, int entries) throws IOException {
