@@ -45,6 +45,20 @@ CACHE_PUBLIC_API int cache_set_and_retain_with_ttl(cache_t *cache, void *key, vo
                                                    cache_cost_t cost, uint64_t milliseconds);
 
 /*
+ * Makes keys leave memory this long after their last use: a set, a get or a release. A held value
+ * is in use. The time starts now for the keys that the cache has already. Tiers keep an idle key,
+ * and bring it back. 0 means never.
+ */
+CACHE_PUBLIC_API int cache_set_time_to_idle(cache_t *cache, uint64_t milliseconds);
+
+/*
+ * Sets whether held values can take the cache over its cost or count limit, as by default they can.
+ * If limits are strict, a set for which evicting cannot make room gives ENOSPC and changes nothing:
+ * the caller still owns the key and the value. So does a get that finds its value in a tier.
+ */
+CACHE_PUBLIC_API int cache_set_strict_limits(cache_t *cache, bool strict);
+
+/*
  * Turns keys and values into bytes and back. These run on many threads at once, and get the
  * cache's user_data.
  *
@@ -52,9 +66,9 @@ CACHE_PUBLIC_API int cache_set_and_retain_with_ttl(cache_t *cache, void *key, vo
  * keys must give equal bytes, and others different ones. NULL values are never encoded.
  *
  * What a decoder returns belongs to the cache, which releases it without having called a retain
- * callback; NULL makes the get a miss. *cost starts as size. key_decode_cb may be NULL if the key
- * that a get was given can be stored as a set would store it: the cache has a key_retain_cb, or its
- * keys are integers.
+ * callback; NULL makes the get a miss. *cost starts as size, so set it unless your costs are bytes.
+ * key_decode_cb may be NULL if the key that a get was given can be stored as a set would store it:
+ * the cache has a key_retain_cb, or its keys are integers.
  */
 typedef struct cache_codec_s {
   uint32_t version; /* 1 */

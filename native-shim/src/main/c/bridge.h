@@ -34,7 +34,9 @@ enum {
   UP_SIMULATE, /* no handle; number: whether critical; value: whether this is a callback */
   UP_VISIT,    /* value: passed to DOWN_VISIT */
   UP_STATS,    /* value: a cache_stats_t to fill; number: whether to find the held cost */
-  UP_SET_PLAIN_WEIGHTING /* number */
+  UP_SET_PLAIN_WEIGHTING, /* number, as for the rest */
+  UP_SET_STRICT_LIMITS,
+  UP_SET_TIME_TO_IDLE
 };
 
 typedef struct bridge_request_s {

@@ -8,6 +8,7 @@ static const uint64_t RETAINS = TABLE_GENERATION - TABLE_RETAIN;
 static const uint64_t HITS = TABLE_COMPARISON - TABLE_HIT;
 static const uint64_t COMPARISONS = TABLE_ALIAS - TABLE_COMPARISON;
 static const int64_t SECOND = 1000000000;
+static const int64_t COARSEST_USE = 1000000;
 
 static table_slot_t *slot_at(const reader_t *reader, int32_t number) {
   return columns_at(&reader->columns, TABLE_SLOTS, (uint32_t)number, reader->slot_size);
@@ -76,9 +77,35 @@ static int64_t read_clock(clockid_t clock) {
   return now.tv_sec * SECOND + now.tv_nsec;
 }
 
+static table_use_t *use_at(const reader_t *reader, int32_t number) {
+  return columns_at(&reader->columns, TABLE_USES, (uint32_t)number, sizeof(table_use_t));
+}
+
+/* Gives 0 too for a slot that was freed before there was a time to idle, and so has no row. */
+static int64_t time_to_idle(const reader_t *reader, int32_t number) {
+  bool has_rows = reader->may_idle && columns_have(&reader->columns, TABLE_USES, 0) &&
+                  columns_have(&reader->columns, TABLE_USES, (uint32_t)number);
+  return has_rows ? LOAD(use_at(reader, 0)->last) : 0;
+}
+
+__attribute__((noinline)) static void record_use(const reader_t *reader, int32_t number) {
+  int64_t idle = time_to_idle(reader, number);
+  if (idle) {
+    int64_t last = LOAD(use_at(reader, number)->last);
+    int64_t now = read_clock(CLOCK_MONOTONIC);
+    if (last && now - last >= (idle / 16 < COARSEST_USE ? idle / 16 : COARSEST_USE)) {
+      __atomic_compare_exchange_n(&use_at(reader, number)->last, &last, now, false,
+                                  __ATOMIC_SEQ_CST, __ATOMIC_RELAXED);
+    }
+  }
+}
+
 /* The quick clock lags, so the last second goes by the exact one. */
-__attribute__((noinline)) static bool has_expired(const reader_t *reader, int32_t number) {
+__attribute__((noinline)) static bool may_have_expired(const reader_t *reader, int32_t number) {
   int64_t deadline = (int64_t)LOAD(*long_at(reader, TABLE_DEADLINES, (uint32_t)number));
+  int64_t idle = time_to_idle(reader, number);
+  int64_t idle_end = idle ? LOAD(use_at(reader, number)->last) + idle : INT64_MAX;
+  deadline = idle_end < deadline ? idle_end : deadline;
   return read_clock(CLOCK_MONOTONIC_COARSE) + SECOND >= deadline &&
          read_clock(CLOCK_MONOTONIC) >= deadline;
 }
@@ -114,6 +141,9 @@ __attribute__((noinline)) static answer_t compare(const reader_t *reader, int32_
       *value_out = (void *)LOAD(slot->value);
       expect_release(reader, slot);
     }
+    if (word & TABLE_EXPIRES) {
+      record_use(reader, number);
+    }
   }
   __atomic_fetch_add(&slot->state, retain - TABLE_COMPARISON, __ATOMIC_SEQ_CST);
   return answer;
@@ -126,7 +156,7 @@ static inline answer_t get_from(const reader_t *reader, int32_t number, table_sl
     uint64_t word = LOAD(slot->state);
     void *stored = (void *)LOAD(slot->key);
     void *value = (void *)LOAD(slot->value);
-    if (!is_usable(word) || (word & TABLE_EXPIRES && has_expired(reader, number))) {
+    if (!is_usable(word) || (word & TABLE_EXPIRES && may_have_expired(reader, number))) {
       return READER_IN_DOUBT;
     }
     bool has_text = text_is_short(key->size);
@@ -142,6 +172,9 @@ static inline answer_t get_from(const reader_t *reader, int32_t number, table_sl
     } else if (hit(reader, number, slot, word, TABLE_RETAIN)) {
       *value_out = value;
       expect_release(reader, slot);
+      if (word & TABLE_EXPIRES) {
+        record_use(reader, number);
+      }
       return READER_HIT;
     }
   }
@@ -179,14 +212,20 @@ static bool release_from(table_slot_t *slot, const void *value) {
 }
 
 bool reader_release(reader_t *reader, void *value) {
-  if (this_thread.last_reader == reader->serial && release_from(this_thread.last_slot, value)) {
+  bool may_idle = reader->may_idle; /* If so, it takes the slot's number to record the use. */
+  if (this_thread.last_reader == reader->serial && !may_idle &&
+      release_from(this_thread.last_slot, value)) {
     return true;
   }
   uint64_t shape = LOAD(*long_at(reader, TABLE_VALUE_BUCKETS, 0));
   uint32_t bucket = bucket_of(keys_mix((uintptr_t)value), shape);
   int32_t number = int_at(reader, TABLE_VALUE_BUCKETS, TABLE_FIRST_BUCKET + bucket);
   for (int steps = 0; number > 0 && steps < TABLE_MOST_STEPS; steps++) {
-    if (release_from(slot_at(reader, number), value)) {
+    table_slot_t *slot = slot_at(reader, number);
+    if (may_idle && (void *)LOAD(slot->value) == value && LOAD(slot->state) & RETAINS) {
+      record_use(reader, number);
+    }
+    if (release_from(slot, value)) {
       return true;
     }
     number = int_at(reader, TABLE_VALUE_LINKS, (uint32_t)number);

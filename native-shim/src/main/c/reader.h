@@ -24,6 +24,7 @@ typedef struct {
   keys_t keys;
   uint64_t serial; /* which no other has had, and is not 0 */
   size_t slot_size;
+  _Atomic bool may_idle; /* whether it has ever been given a time to idle */
   columns_t columns;
   tally_t tallies[READER_TALLIES];
 } reader_t;

@@ -5,10 +5,9 @@
 #include "cache_private.h"
 #include "instance.h"
 
-static void set(cache_t *cache, uint32_t op, uint64_t number) {
-  if (instance_check(cache) == 0) {
-    instance_ask(cache, &(bridge_request_t){.op = op, .number = number});
-  }
+static int set(cache_t *cache, uint32_t op, uint64_t number) {
+  int code = instance_check(cache);
+  return code != 0 ? code : instance_ask(cache, &(bridge_request_t){.op = op, .number = number});
 }
 
 static uint64_t get(cache_t *cache, uint32_t op) {
@@ -36,15 +35,22 @@ uint32_t cache_get_minimum_values_hint(cache_t *cache) {
 }
 
 int cache_set_ttl(cache_t *cache, uint64_t milliseconds) {
-  bridge_request_t request = {.op = UP_SET_TTL, .number = milliseconds};
-  int code = instance_check(cache);
-  return code != 0 ? code : instance_ask(cache, &request);
+  return set(cache, UP_SET_TTL, milliseconds);
+}
+
+int cache_set_time_to_idle(cache_t *cache, uint64_t milliseconds) {
+  if (cache && milliseconds) {
+    cache->reader.may_idle = true;
+  }
+  return set(cache, UP_SET_TIME_TO_IDLE, milliseconds);
 }
 
 int cache_set_plain_weighting(cache_t *cache, bool plain) {
-  bridge_request_t request = {.op = UP_SET_PLAIN_WEIGHTING, .number = plain};
-  int code = instance_check(cache);
-  return code != 0 ? code : instance_ask(cache, &request);
+  return set(cache, UP_SET_PLAIN_WEIGHTING, plain);
+}
+
+int cache_set_strict_limits(cache_t *cache, bool strict) {
+  return set(cache, UP_SET_STRICT_LIMITS, strict);
 }
 
 void cache_simulate_memory_warning_event(uint64_t level) {

@@ -1,8 +1,8 @@
 /*
  * A cache's table in native memory, as both languages see it. `make bindings` turns this into Java.
  *
- * The engine writes its structure. C only reads that, and updates state words. The classes States,
- * Index, Aliases and HitLog in org.libcache.core.table give the meanings and the protocol.
+ * The engine writes its structure. C only reads that, and updates state words and uses. States,
+ * Index, Aliases, HitLog and IdleTimes in org.libcache.core give the meanings and the protocol.
  */
 #ifndef LIBCACHE_TABLE_H
 #define LIBCACHE_TABLE_H
@@ -18,8 +18,9 @@ enum {
   TABLE_ALIASES,
   TABLE_DEADLINES,
   TABLE_HIT_LOG,
+  TABLE_USES,
   TABLE_OTHERS,
-  TABLE_COLUMNS = 10
+  TABLE_COLUMNS = 11
 };
 
 /* A column is in chunks of 32, 32, 64, 128... rows, which last as long as the cache. */
@@ -54,5 +55,11 @@ typedef struct table_alias_s {
   int32_t last_used;
   int32_t ring[2];
 } table_alias_t;
+
+/* Row 0 has the time to idle in place of a last use, or 0 for none. */
+typedef struct table_use_s {
+  int64_t last;
+  int64_t order;
+} table_use_t;
 
 #endif

@@ -3,12 +3,24 @@ package org.libcache;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 
 /**
  * A map from keys to values that evicts by cost, and never releases a value that someone holds.
+ *
+ * <pre>{@code
+ * Cache<Long, User> users = Cache.create("com.example.users");
+ * User user = users.get(id, database::findUser);
+ * }</pre>
+ *
+ * <p>Values that need releasing are held through a {@link Lease} instead:
  *
  * <pre>{@code
  * Cache<Point, Tile> cache = Cache.create("com.example.tiles",
@@ -19,7 +31,7 @@ import org.libcache.tier.WriteMode;
  * }
  * }</pre>
  *
- * <p>A cache has two faces, which may be mixed. Most code uses {@link Lease leases}, and gets an
+ * <p>A cache has two faces, which may be mixed. The calls above, and those like them, throw an
  * exception on failure: {@link NullPointerException} or {@link IllegalArgumentException} for a bad
  * argument, {@link OutOfMemoryError}, or else {@link CacheException}. The methods that return
  * {@code int} mirror C's {@code cache.h}. They never throw, and give 0 or an {@link Errno}. Besides
@@ -28,11 +40,12 @@ import org.libcache.tier.WriteMode;
  * <ul>
  *   <li>{@code EINVAL}: a null key or {@link Out}, a negative cost, or a cache that is destroyed;
  *   <li>{@code ENOMEM}: the heap is full;
+ *   <li>{@code ENOSPC}: {@link CacheAttributes.Builder#strictLimits strict limits} leave no room;
  *   <li>{@code EDEADLK}: the call came from one of this cache's callbacks;
  *   <li>{@code ECANCELED}: the hash, equality or a retain callback threw. The exception is logged.
  * </ul>
  *
- * <p>After those four the cache is unchanged, and the caller still owns what it passed.
+ * <p>After those the cache is unchanged, and the caller still owns what it passed.
  *
  * <p>Values are told apart by identity, never by {@code equals}. One value under several keys is
  * counted once, at its first cost, and released once. {@code null} is a value too, but holding it
@@ -100,6 +113,23 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
   }
 
   /**
+   * Returns the key's value, which the function makes if it is absent. If that gives null, so does
+   * this, and nothing is stored. Loads are shared as in {@link #acquire}, and the value has the
+   * cost that the {@link CacheAttributes.Builder#cost cost function} gives, or 1.
+   *
+   * @throws IllegalStateException if the cache has a value release or purge callback, which could
+   *     run while the caller uses the value. Use {@link #acquire} then
+   */
+  V get(K key, Function<? super K, ? extends V> function);
+
+  /**
+   * Returns the key's value, or null if it is absent. It does not wait for a load.
+   *
+   * @throws IllegalStateException as {@link #get} does. Use {@link #acquireIfPresent} then
+   */
+  @Nullable V getIfPresent(K key);
+
+  /**
    * Returns a lease on the key's value, which is loaded if it is absent.
    *
    * <p>Threads that ask for the same key share one load. If it fails, its caller gets the
@@ -124,9 +154,27 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
   @Nullable Lease<V> acquireIfPresent(K key);
 
   /**
-   * Maps the key to the value, in place of any earlier one. The cache owns both afterwards, and may
-   * release them at once.
+   * Does what {@link #acquire} does, on an executor unless the value is in memory. Whoever gets the
+   * lease from the future must close it.
+   *
+   * <p>If the future is given up first, nothing stays held, though a load that has begun goes on
+   * and is stored. It is given up when it is cancelled or times out; when a {@code get} on it times
+   * out or is interrupted; and when every stage that depends on it has been cancelled or has timed
+   * out. If {@code cancel} gives false, it was too late, and there is a lease to close.
+   *
+   * @return a future that fails with what the loader, the executor or the cache throws
    */
+  CompletableFuture<Lease<V>> acquireAsync(
+      K key, Loader<? super K, V, ?> loader, Executor executor);
+
+  /**
+   * Maps the key to the value, in place of any earlier one. The cache owns both afterwards, and may
+   * release them at once. The value has the cost that the {@link CacheAttributes.Builder#cost cost
+   * function} gives, or 1.
+   */
+  void put(K key, V value);
+
+  /** Does the same, with this cost. */
   void put(K key, V value, long cost);
 
   /** Does the same, and makes the key expire after a positive time, whatever the cache's own. */
@@ -135,8 +183,30 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
   /** Removes the key, and says whether it was there. Its value is released once nobody holds it. */
   boolean invalidate(K key);
 
+  /**
+   * Removes the key only if memory has this very object for it, and says whether it did. So the
+   * holder of a broken value cannot remove its replacement, even an equal one.
+   */
+  boolean invalidate(K key, V expectedValue);
+
+  /**
+   * Removes the keys in memory that match, held or not, and returns their number. They leave the
+   * tiers too. <b>A key that is only in a tier is not tested, and stays</b>; {@link #invalidateAll}
+   * removes those. What is being loaded meanwhile is not stored.
+   *
+   * <p>The predicate counts as a callback, and may see a key twice. If it throws, so does this, and
+   * the keys that matched before are gone.
+   */
+  long invalidateIf(BiPredicate<? super K, ? super V> predicate);
+
   /** Removes every key. Each value is released once nobody holds it. */
   void invalidateAll();
+
+  /**
+   * Returns the keys that are in memory now, in a set that never changes. This is no use of them,
+   * and does not keep a key release callback from running.
+   */
+  Set<K> keys();
 
   /**
    * Maps the key to the value, in place of any earlier one, and retains the value. The caller must
@@ -208,8 +278,8 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
   void addTier(Tier tier, WriteMode mode, Codec<K> keys, Codec<V> values);
 
   /**
-   * Writes to the tiers every value that they lack, except those that have been held ever since
-   * they were set.
+   * Removes the keys that have expired, and writes to the tiers every value that they lack, except
+   * those that have been held ever since they were set.
    *
    * @throws CacheException with {@code EIO} if a tier fails
    */

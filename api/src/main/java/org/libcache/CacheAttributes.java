@@ -3,10 +3,13 @@ package org.libcache;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.time.InstantSource;
+import java.util.concurrent.Executor;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.ToLongBiFunction;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * host's change causes may run on a thread of the library's. Hash and equality run on many threads
  * at once. The others run one at a time, under the cache's lock, so they need no locks of their own
  * and should be quick. A callback that calls its own cache gets {@code EDEADLK}, though it may
- * close a lease. It may call other caches, if the calls form no cycle.
+ * close a lease. It may call other caches, if the calls form no cycle. The {@link RemovalListener}
+ * is no callback, and has none of these limits.
  *
  * <p>If hash, equality or a retain callback throws, the call fails and the cache is unchanged. What
  * the others throw is logged to the {@link System.Logger} named {@code org.libcache}, and the call
@@ -40,7 +44,13 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
   private final long minimumCount;
   private final boolean plainWeighting;
   private final boolean reportLeaks;
+  private final boolean strictLimits;
   private final @Nullable Duration timeToLive;
+  private final @Nullable Duration timeToIdle;
+  private final @Nullable ToLongBiFunction<? super K, ? super V> cost;
+  private final @Nullable RemovalListener<? super K, ? super V> removalListener;
+  private final @Nullable Executor releaseExecutor;
+  private final @Nullable InstantSource clock;
 
   private CacheAttributes(Builder<K, V> builder) {
     keyHash = builder.keyHash;
@@ -56,7 +66,13 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     minimumCount = builder.minimumCount;
     plainWeighting = builder.plainWeighting;
     reportLeaks = builder.reportLeaks;
+    strictLimits = builder.strictLimits;
     timeToLive = builder.timeToLive;
+    timeToIdle = builder.timeToIdle;
+    cost = builder.cost;
+    removalListener = builder.removalListener;
+    releaseExecutor = builder.releaseExecutor;
+    clock = builder.clock;
   }
 
   /** Returns a builder with no callbacks and no limits. */
@@ -134,11 +150,41 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     return timeToLive;
   }
 
-  static Duration positive(Duration timeToLive) {
-    if (timeToLive.isNegative() || timeToLive.isZero()) {
-      throw new IllegalArgumentException("time to live is not positive: " + timeToLive);
+  /** Returns how long a key lasts after its last use, if not for ever. */
+  public @Nullable Duration timeToIdle() {
+    return timeToIdle;
+  }
+
+  /** Says whether a set or a load fails rather than pass a limit. */
+  public boolean strictLimits() {
+    return strictLimits;
+  }
+
+  /** Returns the cost function, if there is one. */
+  public @Nullable ToLongBiFunction<? super K, ? super V> cost() {
+    return cost;
+  }
+
+  /** Returns the removal listener, if there is one. */
+  public @Nullable RemovalListener<? super K, ? super V> removalListener() {
+    return removalListener;
+  }
+
+  /** Returns the executor that releases values, if there is one. */
+  public @Nullable Executor releaseExecutor() {
+    return releaseExecutor;
+  }
+
+  /** Returns the clock, if it is not the system's. */
+  public @Nullable InstantSource clock() {
+    return clock;
+  }
+
+  static Duration positive(String what, Duration duration) {
+    if (requireNonNull(duration, what).isNegative() || duration.isZero()) {
+      throw new IllegalArgumentException(what + " is not positive: " + duration);
     }
-    return timeToLive;
+    return duration;
   }
 
   /**
@@ -172,7 +218,13 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     private long minimumCount;
     private boolean plainWeighting;
     private boolean reportLeaks = Boolean.getBoolean("libcache.reportLeaks");
+    private boolean strictLimits;
     private @Nullable Duration timeToLive;
+    private @Nullable Duration timeToIdle;
+    private @Nullable ToLongBiFunction<? super K, ? super V> cost;
+    private @Nullable RemovalListener<? super K, ? super V> removalListener;
+    private @Nullable Executor releaseExecutor;
+    private @Nullable InstantSource clock;
 
     private Builder() {}
 
@@ -222,6 +274,24 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     }
 
     /**
+     * Runs the value release callback on an executor, for values that are slow to close. Each is
+     * still released once, and only when nobody holds it. But releases may then overlap each other
+     * and other callbacks, and come after the call that caused them, even after {@code close}; and
+     * no limit counts a value that waits for one. If the executor refuses a release, the calling
+     * thread makes it, under no lock.
+     */
+    public Builder<K, V> releaseExecutor(Executor executor) {
+      releaseExecutor = requireNonNull(executor, "releaseExecutor");
+      return this;
+    }
+
+    /** Tells a listener of each key that leaves memory, unless it is set to the same value. */
+    public Builder<K, V> removalListener(RemovalListener<? super K, ? super V> listener) {
+      removalListener = requireNonNull(listener, "removalListener");
+      return this;
+    }
+
+    /**
      * Learns that nobody holds a value which stays in the cache, so its contents may be discarded.
      */
     public Builder<K, V> makePurgeable(Consumer<? super V> callback) {
@@ -238,6 +308,16 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
       return this;
     }
 
+    /**
+     * Gives the cost of a value that comes without one: from {@link Cache#put(Object, Object)},
+     * {@link Cache#get} or a tier. Without this the first two cost 1, and the last what its {@link
+     * Codec#cost codec} says. It runs on many threads at once, and must not be negative.
+     */
+    public Builder<K, V> cost(ToLongBiFunction<? super K, ? super V> function) {
+      cost = requireNonNull(function, "cost");
+      return this;
+    }
+
     /** Limits the sum of the values' costs, held ones included. 0 means no limit. */
     public Builder<K, V> costLimit(long limit) {
       costLimit = checked("cost limit", limit);
@@ -247,6 +327,18 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
     /** Limits the number of distinct values, held ones included. 0 means no limit. */
     public Builder<K, V> countLimit(long limit) {
       countLimit = checked("count limit", limit);
+      return this;
+    }
+
+    /**
+     * Sets whether held values can take the cache over a limit, as by default they can. If limits
+     * are strict, a set or a load for which evicting cannot make room fails with {@code ENOSPC},
+     * and changes nothing. A load takes its place under the count limit before the loader runs, so
+     * a pool never has more than that many open. If its cost then does not fit, the loaded value is
+     * released.
+     */
+    public Builder<K, V> strictLimits(boolean strict) {
+      strictLimits = strict;
       return this;
     }
 
@@ -278,7 +370,25 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
 
     /** Makes keys expire this long after they are set, in memory and in tiers. */
     public Builder<K, V> timeToLive(Duration duration) {
-      timeToLive = positive(duration);
+      timeToLive = positive("time to live", duration);
+      return this;
+    }
+
+    /**
+     * Makes keys leave memory this long after their last use: a set, a hit, or the end of a hold. A
+     * held value is in use. Tiers keep an idle key, and bring it back.
+     */
+    public Builder<K, V> timeToIdle(Duration duration) {
+      timeToIdle = positive("time to idle", duration);
+      return this;
+    }
+
+    /**
+     * Makes keys expire by this clock, for tests. After moving it, {@link Cache#flush} removes what
+     * has expired at once. Stores also go by the real time, so with tiers start it at the present.
+     */
+    public Builder<K, V> clock(InstantSource source) {
+      clock = requireNonNull(source, "clock");
       return this;
     }
 

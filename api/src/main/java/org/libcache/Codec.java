@@ -26,7 +26,10 @@ public interface Codec<T> {
   /** Returns the object, or null to make the lookup a miss. It may keep the array. */
   @Nullable T decode(byte[] bytes);
 
-  /** Returns the cost of a value that was decoded from this many bytes; by default, that number. */
+  /**
+   * Returns the cost of a value that was decoded from this many bytes; by default, that number. A
+   * cache with a {@link CacheAttributes.Builder#cost cost function} asks that instead.
+   */
   default long cost(T value, int size) {
     return size;
   }

@@ -26,7 +26,7 @@ public final class Errno {
   /** A value is too large for a store. */
   public static final int EFBIG = 27;
 
-  /** A store is full. */
+  /** A store is full, or held values leave no room under strict limits. */
   public static final int ENOSPC = 28;
 
   /** The call would have waited for its own thread. */

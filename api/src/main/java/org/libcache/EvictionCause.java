@@ -17,7 +17,7 @@ public enum EvictionCause {
   /** The process, its cgroup, the machine or the Java heap was short of memory. */
   MEMORY_PRESSURE,
 
-  /** A key's time to live was over. This counts keys, and their values need not have gone. */
+  /** A key's time to live or to idle was over. This counts keys, whose values may stay. */
   EXPIRED,
 
   /**

@@ -31,6 +31,16 @@ public interface Lease<V extends @Nullable Object> extends AutoCloseable {
   }
 
   /**
+   * Returns another lease on the same value, even if its key has gone. The value is held until both
+   * are closed, in either order.
+   *
+   * @throws IllegalStateException if this lease is closed
+   */
+  default Lease<V> duplicate() {
+    throw new UnsupportedOperationException("this lease is not from a cache");
+  }
+
+  /**
    * Lets go of the value, which may run the cache's callbacks on this thread. Closing twice is
    * harmless. So is closing from one of the cache's callbacks: it takes effect before the call that
    * ran the callback returns.

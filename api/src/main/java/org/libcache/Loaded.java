@@ -37,7 +37,7 @@ public final class Loaded<V extends @Nullable Object> {
    * @throws IllegalArgumentException unless it is positive
    */
   public Loaded<V> expiringAfter(Duration duration) {
-    return new Loaded<>(value, cost, CacheAttributes.positive(duration));
+    return new Loaded<>(value, cost, CacheAttributes.positive("time to live", duration));
   }
 
   /** Returns the value's own time to live, if it has one. */

@@ -114,8 +114,12 @@ final class NativeCache implements CallbackScope {
     } else if (op == bridge_h.UP_SET_PLAIN_WEIGHTING()) {
       usesHeap |= number != 0;
       memory.setPlainWeighting(number != 0);
+    } else if (op == bridge_h.UP_SET_STRICT_LIMITS()) {
+      memory.setStrictLimits(number != 0);
+    } else if (op == bridge_h.UP_SET_TIME_TO_IDLE()) {
+      engine.setMillisToIdle(signed(number));
     } else if (op == bridge_h.UP_VISIT()) {
-      memory.forEachKey(key -> visit(key, value));
+      memory.scans.forEachKey(key -> visit(key, value));
     } else if (op == bridge_h.UP_STATS()) {
       write(engine.stats(number != 0, 0), NativeMemory.at(value));
     } else {

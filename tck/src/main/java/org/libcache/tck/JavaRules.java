@@ -27,7 +27,7 @@ abstract class JavaRules extends Rules {
   }
 
   /** Has no stack trace, to keep the log short. */
-  private static final class Deliberate extends RuntimeException {
+  static final class Deliberate extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     Deliberate() {

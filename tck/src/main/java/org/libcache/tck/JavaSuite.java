@@ -18,4 +18,13 @@ public abstract class JavaSuite extends ContractSuite {
       super(adapter());
     }
   }
+
+  @Nested
+  final class Everyday extends EverydayRules {}
+
+  @Nested
+  final class Leases extends LeaseRules {}
+
+  @Nested
+  final class Listener extends ListenerRules {}
 }

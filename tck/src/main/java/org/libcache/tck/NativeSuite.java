@@ -20,4 +20,7 @@ public class NativeSuite extends ContractSuite {
 
   @Nested
   final class Private extends PrivateRules {}
+
+  @Nested
+  final class Extensions extends ExtensionRules {}
 }

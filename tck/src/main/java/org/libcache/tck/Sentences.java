@@ -9,7 +9,8 @@ import org.junit.jupiter.api.DisplayNameGenerator;
 /** Turns the name of a rule's method into the sentence that it spells. */
 final class Sentences extends DisplayNameGenerator.Standard {
   private static final Pattern IN_CAPITALS =
-      Pattern.compile("\\b(null|einval|enoent|eagain|enomem|eoverflow|edeadlk|ecanceled)\\b");
+      Pattern.compile(
+          "\\b(null|einval|enoent|eagain|enomem|eoverflow|edeadlk|ecanceled|enospc)\\b");
 
   @Override
   public String generateDisplayNameForMethod(

@@ -16,6 +16,11 @@ final class Callers {
     /** The slots of leases that callbacks closed. */
     @Nullable ArrayDeque<Integer> closedLeases;
 
+    /** What is to be done once the call is over, and whether that is being done. */
+    @Nullable ArrayDeque<Runnable> tasks;
+
+    boolean isRunningTasks;
+
     /** Whether the thread counts its own hits, which spares each an atomic addition. */
     boolean countsHits;
 

@@ -3,6 +3,8 @@ package org.libcache.core;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.util.List;
+import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
@@ -16,6 +18,7 @@ import org.libcache.core.rules.Request;
 import org.libcache.core.rules.Shedder;
 import org.libcache.core.rules.Snapshot;
 import org.libcache.core.support.CallbackScope;
+import org.libcache.core.table.Slots;
 import org.libcache.core.table.Storage;
 import org.libcache.core.tier.Coder;
 import org.libcache.core.tier.GuardedTier;
@@ -130,11 +133,35 @@ public final class Engine<R extends Request> implements MonitoredCache {
     return chain == null ? memory.remove(request) : chain.remove(request);
   }
 
+  /**
+   * Removes the keys in memory that pass a test, from the tiers too.
+   *
+   * @param requestOf gives a request with a slot's key
+   */
+  void removeIf(IntPredicate test, IntFunction<R> requestOf) {
+    TierChain<R> chain = tiers;
+    if (chain != null) {
+      chain.removeIf(test, requestOf);
+      return;
+    }
+    for (int cursor = Slots.END; cursor != Slots.NONE; ) {
+      cursor = memory.scans.removeSome(cursor, Integer.MAX_VALUE, test);
+    }
+  }
+
+  /** Changes the time to idle, which starts now for every key; 0 means none. */
+  public void setMillisToIdle(long millis) {
+    memory.setMillisToIdle(millis);
+    if (millis != 0) {
+      monitor.expectUpkeep();
+    }
+  }
+
   /** Removes every key, from the tiers too. */
   public void removeAll() {
     TierChain<R> chain = tiers;
     if (chain == null) {
-      memory.clear(Ending.NEVER);
+      memory.removeAll();
     } else {
       chain.clear();
     }
@@ -144,7 +171,7 @@ public final class Engine<R extends Request> implements MonitoredCache {
   public boolean vacate(Ending ending) {
     TierChain<R> chain = tiers;
     boolean unused =
-        (chain == null || memory.isDestroyed()) ? memory.clear(ending) : chain.end(ending);
+        (chain == null || memory.isDestroyed()) ? memory.vacate(ending) : chain.end(ending);
     if (memory.isDestroyed()) {
       monitor.forget(watched);
     }
@@ -214,7 +241,7 @@ public final class Engine<R extends Request> implements MonitoredCache {
     if (chain != null && !memory.isDestroyed()) {
       chain.repair();
     }
-    return memory.expireSome();
+    return memory.scans.expireSome();
   }
 
   @Override
@@ -235,7 +262,7 @@ public final class Engine<R extends Request> implements MonitoredCache {
   }
 
   private void noteDeadline(R request) {
-    if (request.deadline != Clock.NEVER) {
+    if (request.deadline != Clock.NEVER || memory.expiry.idle.isOn()) {
       monitor.expectUpkeep();
     }
   }

@@ -2,6 +2,7 @@ package org.libcache.core;
 
 import static org.libcache.core.table.Slots.NONE;
 
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 import org.libcache.core.expiry.ExpiryQueue;
 import org.libcache.core.rules.MemoryCache;
@@ -15,6 +16,11 @@ import org.libcache.core.table.Table;
 final class HeapReader<K, V extends @Nullable Object> {
   /** The answer that only the lock's holder can give. */
   static final int IN_DOUBT = -1;
+
+  /** What {@link #peek} gives in place of a value. */
+  static final Object ABSENT = new Object();
+
+  static final Object UNKNOWN = new Object();
 
   private final MemoryCache memory;
   private final Table table;
@@ -52,6 +58,46 @@ final class HeapReader<K, V extends @Nullable Object> {
   }
 
   /**
+   * Returns the key's value with no hold, or {@link #ABSENT} or {@link #UNKNOWN}. It is only for a
+   * cache that never releases a key or a value.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  @Nullable Object peek(K key, int hash) {
+    Index keys = table.keys;
+    long shape = keys.shape();
+    int slot = keys.first(hash, shape);
+    for (int steps = 0; slot > 0 && steps < Index.MOST_STEPS; steps++) {
+      Object value = table.slots.hash(slot) == hash ? peekAt(slot, key) : ABSENT;
+      if (value != ABSENT) {
+        return value;
+      }
+      slot = keys.after(slot);
+    }
+    return !table.hasKeysInTrees() && keys.sawAll(hash, shape, slot) ? ABSENT : UNKNOWN;
+  }
+
+  /** What it reads of an open slot belongs together if the storage's version stays the same. */
+  private @Nullable Object peekAt(int slot, K key) {
+    int version = storage.version();
+    long word = states.read(slot);
+    K stored = storage.keyInRace(slot);
+    V value = storage.valueInRace(slot);
+    if ((word & (States.OPEN | States.ALIAS)) != States.OPEN || stored == null) {
+      return UNKNOWN;
+    }
+    if (!callbacks.equal(stored, key)) {
+      return ABSENT;
+    }
+    boolean isLive = (word & States.EXPIRES) == 0 || expiry.tryUse(slot);
+    VarHandle.acquireFence();
+    if (!isLive || version != storage.version()) {
+      return UNKNOWN;
+    }
+    states.tryHit(slot, word);
+    return value;
+  }
+
+  /**
    * Where nothing is ever released, a key is safe to compare at any time, so one update will do. If
    * the slot was reused just before that, another value has been leased for a moment.
    */
@@ -84,7 +130,7 @@ final class HeapReader<K, V extends @Nullable Object> {
       if (stored == null || !callbacks.equal(stored, key)) {
         return NONE;
       }
-      if ((word & States.EXPIRES) != 0 && expiry.hasExpired(slot)) {
+      if ((word & States.EXPIRES) != 0 && !expiry.tryUse(slot)) {
         return IN_DOUBT;
       }
       if ((word & States.ALIAS) != 0) {
@@ -119,6 +165,14 @@ final class HeapReader<K, V extends @Nullable Object> {
     return retainer == null || table.slots.has(slot, Slots.INDEXED);
   }
 
+  /** Drops a hold, unless the lock is needed for that. The slot must be kept from leaving. */
+  boolean tryDrop(int slot, Hold hold) {
+    if (expiry.idle.isOn() && states.count(slot, hold) > 0) {
+      expiry.idle.use(slot);
+    }
+    return states.tryDrop(slot, hold);
+  }
+
   /** Drops a retain, unless the lock is needed for that. */
   @SuppressWarnings("ReferenceEquality") // Values are known by identity.
   boolean release(@Nullable V value) {
@@ -126,7 +180,7 @@ final class HeapReader<K, V extends @Nullable Object> {
     int slot = values.first(HeapStorage.identityHash(value), values.shape());
     for (int steps = 0; slot > 0 && steps < Index.MOST_STEPS; steps++) {
       if ((states.beginComparison(slot, null) & States.OPEN) != 0) {
-        boolean isDropped = storage.value(slot) == value && states.tryDrop(slot, Hold.RETAIN);
+        boolean isDropped = storage.value(slot) == value && tryDrop(slot, Hold.RETAIN);
         states.endComparison(slot, null);
         if (isDropped) {
           return true;

@@ -2,6 +2,8 @@ package org.libcache.core;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.AtomicIntegerArray;
 import org.jspecify.annotations.Nullable;
 import org.libcache.core.table.HeapRows;
 import org.libcache.core.table.HeapSlots;
@@ -13,10 +15,15 @@ import org.libcache.core.table.Storage;
 
 /** A Java cache's table: arrays on the heap. */
 final class HeapStorage<K, V extends @Nullable Object> implements Storage {
+  private static final int MIDDLE = 16;
+
   /** Null if the user has an equality of their own, with which a key's order need not agree. */
   final @Nullable CollisionTrees trees;
 
   private final ObjectRows<@Nullable K, V> objects = new ObjectRows<@Nullable K, V>();
+
+  /** Its middle counts the values that were cleared. The rest keeps others off that cache line. */
+  private final AtomicIntegerArray clearings = new AtomicIntegerArray(2 * MIDDLE);
 
   HeapStorage(boolean mayOrderKeys) {
     trees = mayOrderKeys ? new CollisionTrees() : null;
@@ -31,9 +38,18 @@ final class HeapStorage<K, V extends @Nullable Object> implements Storage {
     return objects.first(slot);
   }
 
-  /** For a slot that may be freed at any time. */
+  /** Changes before a slot is freed. While it stays the same, no slot is used anew. */
+  int version() {
+    return clearings.get(MIDDLE);
+  }
+
+  /** This and the next are for a slot that may be freed at any time. */
   @Nullable K keyInRace(int slot) {
     return objects.firstInRace(slot);
+  }
+
+  @Nullable V valueInRace(int slot) {
+    return objects.secondInRace(slot);
   }
 
   K key(int slot) {
@@ -86,6 +102,8 @@ final class HeapStorage<K, V extends @Nullable Object> implements Storage {
 
   @Override
   public void clearValue(int slot) {
+    clearings.lazySet(MIDDLE, version() + 1);
+    VarHandle.storeStoreFence();
     setValue(slot, null);
   }
 

@@ -1,134 +1,155 @@
 package org.libcache.core;
 
 import static java.util.Objects.requireNonNull;
-import static org.libcache.core.table.Slots.NONE;
 
 import java.time.Duration;
-import java.util.ArrayDeque;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
-import org.libcache.Cache;
 import org.libcache.CacheAttributes;
 import org.libcache.CacheException;
 import org.libcache.CacheStats;
 import org.libcache.Codec;
-import org.libcache.Errno;
 import org.libcache.Lease;
 import org.libcache.Loaded;
 import org.libcache.Loader;
 import org.libcache.Out;
 import org.libcache.core.Callers.Caller;
 import org.libcache.core.expiry.Clock;
+import org.libcache.core.expiry.UserClock;
 import org.libcache.core.pressure.PressureMonitor;
+import org.libcache.core.rules.Callbacks;
 import org.libcache.core.rules.MemoryCache;
 import org.libcache.core.rules.MemoryCache.Ending;
-import org.libcache.core.support.CallbackScope;
-import org.libcache.core.support.Log;
 import org.libcache.core.table.Hold;
 import org.libcache.spi.QuickStats;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
 
 /** The Java face of an {@link Engine}. */
-final class JavaCache<K, V extends @Nullable Object>
-    implements Cache<K, V>, CallbackScope, QuickStats {
+final class JavaCache<K, V extends @Nullable Object> extends ErrnoCalls<K, V>
+    implements QuickStats {
   final Engine<JavaRequest<K, V>> engine;
-  private final Callers callers = new Callers();
   private final String name;
+  private final CacheAttributes<K, V> attributes;
+  private final CallScope scope;
   private final JavaCallbacks<K, V> callbacks;
   private final MemoryCache memory;
-  private final HeapReader<K, V> reader;
+  private final Lookups<K, V> lookups;
   private final PressureMonitor monitor;
   private final @Nullable LeakReport leaks;
 
   JavaCache(String name, CacheAttributes<K, V> attributes, PressureMonitor monitor) {
-    this(name, attributes, monitor, Clock.SYSTEM);
+    this(name, attributes, monitor, clockOf(attributes.clock()));
   }
 
   JavaCache(String name, CacheAttributes<K, V> attributes, PressureMonitor monitor, Clock clock) {
     this.name = name;
+    this.attributes = attributes;
     this.monitor = monitor;
     leaks = attributes.reportLeaks() ? new LeakReport(name) : null;
-    callbacks = new JavaCallbacks<>(name, attributes);
-    engine = new Engine<>(callbacks.storage, callbacks, this, monitor, clock);
+    scope = new CallScope(name, slot -> memory().endLease(slot));
+    callbacks = new JavaCallbacks<>(name, attributes, scope);
+    var listener = attributes.removalListener();
+    Callbacks heard =
+        listener == null
+            ? callbacks
+            : new RemovalNotices<K, V>(callbacks, listener, scope, body -> memory().locked(body));
+    engine = new Engine<>(callbacks.storage, heard, scope, monitor, clock);
     memory = engine.memory;
-    reader = new HeapReader<>(memory, callbacks);
+    lookups = new Lookups<>(engine, callbacks, scope, leaks);
     memory.setCostLimit(attributes.costLimit());
     memory.setCountLimit(attributes.countLimit());
+    memory.setStrictLimits(attributes.strictLimits());
     memory.setPlainWeighting(attributes.plainWeighting());
     memory.setMinimumCount(attributes.minimumCount());
     engine.defaultMillisToLive = Clock.millisOf(attributes.timeToLive());
+    engine.setMillisToIdle(Clock.millisOf(attributes.timeToIdle()));
+  }
+
+  private static Clock clockOf(@Nullable InstantSource source) {
+    return source == null ? Clock.SYSTEM : new UserClock(source);
+  }
+
+  private MemoryCache memory() {
+    return memory;
+  }
+
+  @Override
+  @SuppressWarnings("NullAway") // It is null only if the function's V is.
+  public V get(K key, Function<? super K, ? extends V> function) {
+    checkBareValuesAreSafe("get", "acquire");
+    return lookups.get(requireNonNull(key, "key"), requireNonNull(function, "function"));
+  }
+
+  @Override
+  public @Nullable V getIfPresent(K key) {
+    checkBareValuesAreSafe("getIfPresent", "acquireIfPresent");
+    return lookups.get(requireNonNull(key, "key"), null);
+  }
+
+  private void checkBareValuesAreSafe(String call, String remedy) {
+    if (callbacks.endValues) {
+      throw new IllegalStateException(
+          String.format(
+              "cache %s has a %s callback, which could run while you use the value that %s"
+                  + " returns; call %s, whose lease keeps the value valid",
+              name, attributes.valueRelease() != null ? "valueRelease" : "purge", call, remedy));
+    }
   }
 
   @Override
   public <X extends Exception> Lease<V> acquire(K key, Loader<? super K, V, X> loader) throws X {
-    requireNonNull(key, "key");
-    requireNonNull(loader, "loader");
-    Caller caller = enter();
-    try {
-      int hash = callbacks.hash(key);
-      int slot = lookUp(caller, key, hash);
-      return lease(slot != NONE ? slot : load(caller, request(key, hash, Hold.LEASE), loader));
-    } finally {
-      leave(caller);
-    }
-  }
-
-  /** Returns the slot of the key's value in memory, with one more lease; or none. */
-  private int lookUp(Caller caller, K key, int hash) {
-    int slot = reader.get(key, hash, null);
-    if (slot == HeapReader.IN_DOUBT) {
-      JavaRequest<K, V> request = request(key, hash, Hold.LEASE);
-      slot = memory.get(request) ? request.slot : NONE;
-    }
-    if (slot != NONE && caller.countsHits) {
-      caller.hits++;
-    } else {
-      memory.count(slot != NONE);
-    }
-    return slot;
-  }
-
-  private <X extends Exception> int load(
-      Caller caller, JavaRequest<K, V> request, Loader<? super K, V, X> loader) throws X {
-    try {
-      if (engine.beginLoad(request)) {
-        Loaded<V> loaded = runLoader(caller, loader, request.key());
-        request.value = loaded.value();
-        request.cost = loaded.cost();
-        engine.deliver(request, Clock.millisOf(loaded.timeToLive()));
-      }
-      return request.slot;
-    } finally {
-      engine.endLoad(request);
-    }
-  }
-
-  /** A loader is no callback: it may use the cache. */
-  private <X extends Exception> Loaded<V> runLoader(
-      Caller caller, Loader<? super K, V, X> loader, K key) throws X {
-    leave(caller);
-    try {
-      return requireNonNull(loader.load(key), "the loader returned null, not a Loaded");
-    } finally {
-      caller.inside = true;
-    }
+    return lookups.acquire(requireNonNull(key, "key"), requireNonNull(loader, "loader"));
   }
 
   @Override
   public @Nullable Lease<V> acquireIfPresent(K key) {
+    return lookups.acquireIfPresent(requireNonNull(key, "key"));
+  }
+
+  @Override
+  public CompletableFuture<Lease<V>> acquireAsync(
+      K key, Loader<? super K, V, ?> loader, Executor executor) {
     requireNonNull(key, "key");
-    Caller caller = enter();
+    requireNonNull(loader, "loader");
+    requireNonNull(executor, "executor");
+    LeaseFuture<V> future = new LeaseFuture<>();
     try {
-      int hash = callbacks.hash(key);
-      int slot = lookUp(caller, key, hash);
-      if (slot == NONE && engine.tiers() != null) {
-        JavaRequest<K, V> request = request(key, hash, Hold.LEASE);
-        slot = engine.fetch(request) ? request.slot : NONE;
+      Lease<V> lease = lookups.acquireFromMemory(key);
+      if (lease != null) {
+        future.complete(lease);
+      } else {
+        executor.execute(() -> future.completeWith(() -> lookups.acquire(key, loader)));
       }
-      return slot == NONE ? null : lease(slot);
-    } finally {
-      leave(caller);
+    } catch (RuntimeException e) {
+      future.completeExceptionally(e);
     }
+    return future;
+  }
+
+  @Override
+  boolean retain(K key, Out<V> valueOut) {
+    return lookups.retain(key, valueOut);
+  }
+
+  @Override
+  int release(V value) {
+    return lookups.release(value);
+  }
+
+  @Override
+  public void put(K key, V value) {
+    put(key, value, callbacks.cost(requireNonNull(key, "key"), value));
   }
 
   @Override
@@ -142,143 +163,125 @@ final class JavaCache<K, V extends @Nullable Object>
     set(requireNonNull(key, "key"), value, cost, null, millis);
   }
 
+  @Override
+  void setRetained(K key, V value, long cost) {
+    set(key, value, cost, Hold.RETAIN, 0);
+  }
+
   private void set(K key, V value, long cost, @Nullable Hold hold, long millisToLive) {
-    Caller caller = enter();
+    Caller caller = scope.enter();
     try {
-      JavaRequest<K, V> request = request(key, callbacks.hash(key), hold);
+      var request = new JavaRequest<>(callbacks, key, callbacks.hash(key), hold);
       request.value = value;
       request.cost = cost;
       request.isShareable |= hold == Hold.RETAIN;
       engine.set(request, millisToLive);
     } finally {
-      leave(caller);
+      scope.leave(caller);
     }
   }
 
   @Override
+  @SuppressWarnings("NullAway") // The value is not looked at.
   public boolean invalidate(K key) {
-    requireNonNull(key, "key");
-    Caller caller = enter();
+    return remove(requireNonNull(key, "key"), false, null);
+  }
+
+  @Override
+  public boolean invalidate(K key, V expectedValue) {
+    return remove(requireNonNull(key, "key"), true, expectedValue);
+  }
+
+  private boolean remove(K key, boolean expectsValue, V value) {
+    Caller caller = scope.enter();
     try {
-      return engine.remove(request(key, callbacks.hash(key), null));
+      var request = new JavaRequest<>(callbacks, key, callbacks.hash(key), null);
+      request.expectsValue = expectsValue;
+      request.value = value;
+      return engine.remove(request);
     } finally {
-      leave(caller);
+      scope.leave(caller);
     }
+  }
+
+  @Override
+  public long invalidateIf(BiPredicate<? super K, ? super V> predicate) {
+    requireNonNull(predicate, "predicate");
+    HeapStorage<K, V> storage = callbacks.storage;
+    long[] matches = {0};
+    IntPredicate test =
+        key ->
+            predicate.test(storage.key(key), storage.value(memory.table.aliases.ownerOf(key)))
+                && ++matches[0] > 0;
+    runAfterExpiry(
+        () ->
+            engine.removeIf(test, key -> new JavaRequest<>(callbacks, storage.key(key), 0, null)));
+    return matches[0];
   }
 
   @Override
   public void invalidateAll() {
-    run(engine::removeAll);
+    scope.run(engine::removeAll);
   }
 
   @Override
-  @SuppressWarnings("NullAway") // The mirror of C takes null whatever V is.
-  public int setAndRetain(K key, @Nullable V value, long cost) {
-    if (key == null || cost < 0) {
-      return Errno.EINVAL;
-    }
-    try {
-      set(key, value, cost, Hold.RETAIN, 0);
-      return 0;
-    } catch (CacheException | OutOfMemoryError e) {
-      return codeOf(e);
-    }
+  public Set<K> keys() {
+    List<K> keys = new ArrayList<>();
+    runAfterExpiry(() -> memory.scans.forEachKey(key -> keys.add(callbacks.storage.key(key))));
+    boolean arePlain = attributes.keyHash() == null && attributes.keyEquality() == null;
+    return Collections.unmodifiableSet(
+        arePlain && !callbacks.releaseKeys
+            ? new HashSet<>(keys)
+            : new KeySnapshot<>(keys, callbacks));
   }
 
   @Override
-  public int getAndRetain(K key, Out<V> valueOut) {
-    if (valueOut == null) {
-      return Errno.EINVAL;
-    }
-    valueOut.set(null);
-    if (key == null) {
-      return Errno.EINVAL;
-    }
+  public void flush() {
+    runAfterExpiry(engine::flush);
+  }
+
+  private void runAfterExpiry(Runnable call) {
+    scope.run(
+        () -> {
+          memory.checkAlive();
+          memory.scans.expireAll();
+          call.run();
+        });
+  }
+
+  @Override
+  boolean destroyIfUnused() {
+    emptyForListener();
+    Caller caller = scope.enter();
     try {
-      Caller caller = enter();
-      try {
-        JavaRequest<K, V> request = request(key, callbacks.hash(key), Hold.RETAIN);
-        int slot = reader.get(key, request.hash(), request);
-        boolean isHit = slot == HeapReader.IN_DOUBT ? memory.get(request) : slot != NONE;
-        if (!memory.count(isHit) && !engine.fetch(request)) {
-          return Errno.ENOENT;
-        }
-        valueOut.set(request.value);
-        return 0;
-      } finally {
-        leave(caller);
+      // Callbacks may close leases on other values, which then no longer stand in the way.
+      if (engine.vacate(Ending.IF_UNUSED)
+          || (scope.endClosedLeases(caller) && engine.vacate(Ending.IF_UNUSED))) {
+        return true;
       }
-    } catch (CacheException | OutOfMemoryError e) {
-      return codeOf(e);
-    }
-  }
-
-  @Override
-  @SuppressWarnings("NullAway") // The mirror of C takes null whatever V is.
-  public int releaseValue(@Nullable V value) {
-    try {
-      Caller caller = enter();
-      try {
-        if (reader.release(value)) {
-          return 0;
-        }
-        JavaRequest<K, V> request = request(null, 0, null);
-        request.value = value;
-        return memory.release(request);
-      } finally {
-        leave(caller);
-      }
-    } catch (CacheException | OutOfMemoryError e) {
-      return codeOf(e);
-    }
-  }
-
-  @Override
-  public int remove(K key) {
-    if (key == null) {
-      return Errno.EINVAL;
-    }
-    try {
-      return invalidate(key) ? 0 : Errno.ENOENT;
-    } catch (CacheException | OutOfMemoryError e) {
-      return codeOf(e);
-    }
-  }
-
-  @Override
-  public int removeAll() {
-    try {
-      invalidateAll();
-      return 0;
-    } catch (CacheException | OutOfMemoryError e) {
-      return codeOf(e);
-    }
-  }
-
-  @Override
-  public int destroy() {
-    try {
-      Caller caller = enter();
-      try {
-        // Callbacks may close leases on other values, which then no longer stand in the way.
-        if (engine.vacate(Ending.IF_UNUSED)
-            || (endClosedLeases(caller) && engine.vacate(Ending.IF_UNUSED))) {
-          return 0;
-        }
-        reportLeaks("when it was to be destroyed");
-        return Errno.EAGAIN;
-      } finally {
-        leave(caller);
-      }
-    } catch (CacheException | OutOfMemoryError e) {
-      return codeOf(e);
+      reportLeaks("when it was to be destroyed");
+      return false;
+    } finally {
+      scope.leave(caller);
     }
   }
 
   @Override
   public void close() {
-    run(() -> engine.vacate(Ending.ALWAYS));
+    emptyForListener();
+    scope.run(() -> engine.vacate(Ending.ALWAYS));
     reportLeaks("when it was closed");
+  }
+
+  /** A listener may call the cache, so it is told before the cache ends. */
+  private void emptyForListener() {
+    try {
+      if (attributes.removalListener() != null) {
+        scope.run(() -> engine.vacate(Ending.NEVER));
+      }
+    } catch (CacheException e) {
+      // The cache has ended, or this is a callback. What follows knows what to do about either.
+    }
   }
 
   private void reportLeaks(String when) {
@@ -289,22 +292,17 @@ final class JavaCache<K, V extends @Nullable Object>
 
   @Override
   public void addTier(String uri, Codec<K> keys, Codec<V> values) {
-    JavaCoder<K, V> coder = new JavaCoder<>(callbacks.storage, keys, values);
-    run(() -> engine.addTier(requireNonNull(uri, "uri"), coder));
+    var coder = new JavaCoder<K, V>(callbacks.storage, attributes.cost(), keys, values);
+    scope.run(() -> engine.addTier(requireNonNull(uri, "uri"), coder));
     monitor.flushStoresAtShutdown();
   }
 
   @Override
   public void addTier(Tier tier, WriteMode mode, Codec<K> keys, Codec<V> values) {
-    JavaCoder<K, V> coder = new JavaCoder<>(callbacks.storage, keys, values);
+    var coder = new JavaCoder<K, V>(callbacks.storage, attributes.cost(), keys, values);
     requireNonNull(mode, "mode");
-    run(() -> engine.addTier(tier, requireNonNull(tier, "tier").toString(), mode, coder));
+    scope.run(() -> engine.addTier(tier, requireNonNull(tier, "tier").toString(), mode, coder));
     monitor.flushStoresAtShutdown();
-  }
-
-  @Override
-  public void flush() {
-    run(engine::flush);
   }
 
   @Override
@@ -319,7 +317,7 @@ final class JavaCache<K, V extends @Nullable Object>
 
   @Override
   public void setCostLimit(long limit) {
-    run(() -> memory.setCostLimit(notNegative("cost limit", limit)));
+    scope.run(() -> memory.setCostLimit(notNegative("cost limit", limit)));
   }
 
   @Override
@@ -329,7 +327,7 @@ final class JavaCache<K, V extends @Nullable Object>
 
   @Override
   public void setCountLimit(long limit) {
-    run(() -> memory.setCountLimit(notNegative("count limit", limit)));
+    scope.run(() -> memory.setCountLimit(notNegative("count limit", limit)));
   }
 
   @Override
@@ -353,11 +351,11 @@ final class JavaCache<K, V extends @Nullable Object>
   }
 
   private CacheStats stats(boolean withHeldCost) {
-    Caller caller = enter();
+    Caller caller = scope.enter();
     try {
-      return engine.stats(withHeldCost, callers.hits());
+      return engine.stats(withHeldCost, scope.callers.hits());
     } finally {
-      leave(caller);
+      scope.leave(caller);
     }
   }
 
@@ -366,104 +364,7 @@ final class JavaCache<K, V extends @Nullable Object>
     return "Cache " + name;
   }
 
-  @Override
-  public boolean isInCallback() {
-    return callers.current().inside;
-  }
-
-  @Override
-  public void run(Runnable call) {
-    Caller caller = enter();
-    try {
-      call.run();
-    } finally {
-      leave(caller);
-    }
-  }
-
-  private Caller enter() {
-    Caller caller = callers.current();
-    if (caller.inside) {
-      throw new CacheException(
-          Errno.EDEADLK, "cache " + name + " was called from its own callback");
-    }
-    caller.inside = true;
-    return caller;
-  }
-
-  private void leave(Caller caller) {
-    try {
-      endClosedLeases(caller);
-    } finally {
-      caller.inside = false;
-    }
-  }
-
-  /** Says whether there were any. */
-  private boolean endClosedLeases(Caller caller) {
-    var closed = caller.closedLeases;
-    if (closed == null) {
-      return false;
-    }
-    for (Integer slot = closed.poll(); slot != null; slot = closed.poll()) {
-      memory.endLease(slot);
-    }
-    caller.closedLeases = null;
-    return true;
-  }
-
-  private JavaRequest<K, V> request(@Nullable K key, int hash, @Nullable Hold hold) {
-    return new JavaRequest<>(callbacks, key, hash, hold);
-  }
-
-  private Lease<V> lease(int slot) {
-    try {
-      Lease<V> lease = new SlotLease<>(this, slot, callbacks.storage.value(slot));
-      return leaks == null ? lease : leaks.track(lease);
-    } catch (OutOfMemoryError e) {
-      memory.endLease(slot);
-      throw e;
-    }
-  }
-
-  void setCost(int slot, long cost, Runnable check) {
-    check.run();
-    notNegative("the cost", cost);
-    run(() -> memory.setCost(slot, cost, check));
-  }
-
-  /** If that needs the lock, and this is a callback, the lease is dropped when its call ends. */
-  void endLease(int slot) {
-    if (memory.table.states.tryDrop(slot, Hold.LEASE)) {
-      return;
-    }
-    Caller caller = callers.current();
-    if (caller.inside) {
-      if (caller.closedLeases == null) {
-        caller.closedLeases = new ArrayDeque<>();
-      }
-      caller.closedLeases.add(slot);
-      return;
-    }
-    caller.inside = true;
-    try {
-      memory.endLease(slot);
-    } finally {
-      leave(caller);
-    }
-  }
-
-  private static int codeOf(Throwable failure) {
-    if (!(failure instanceof CacheException e)) {
-      return Errno.ENOMEM;
-    }
-    if (e.errno() == Errno.ECANCELED) {
-      Log.warn(String.valueOf(e.getMessage()), e.getCause());
-    }
-    return e.errno();
-  }
-
-  private static long notNegative(String what, long number) {
+  static long notNegative(String what, long number) {
     if (number < 0) {
       throw new IllegalArgumentException(what + " is negative: " + number);
     }

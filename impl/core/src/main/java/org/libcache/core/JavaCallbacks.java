@@ -1,9 +1,11 @@
 package org.libcache.core;
 
+import java.util.concurrent.Executor;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.ToLongBiFunction;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheAttributes;
@@ -25,7 +27,13 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
   /** Whether nothing at all is done with what comes or leaves. */
   final boolean areInert;
 
+  /** Whether a value is safe to use only while it is held. */
+  final boolean endValues;
+
+  final boolean releaseKeys;
+
   private final String cacheName;
+  private final CallScope scope;
 
   // The compiler does not inline a getter whose type is not loaded, as that of a null may not be.
   private final @Nullable ToLongFunction<? super K> keyHash;
@@ -36,9 +44,14 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
   private final @Nullable Release<? super V> valueRelease;
   private final @Nullable Consumer<? super V> makePurgeable;
   private final @Nullable Predicate<? super V> makeNonpurgeable;
+  private final @Nullable Executor releaseExecutor;
+  private final @Nullable ToLongBiFunction<? super K, ? super V> cost;
 
-  JavaCallbacks(String cacheName, CacheAttributes<K, V> attributes) {
+  JavaCallbacks(String cacheName, CacheAttributes<K, V> attributes, CallScope scope) {
     this.cacheName = cacheName;
+    this.scope = scope;
+    cost = attributes.cost();
+    releaseExecutor = attributes.releaseExecutor();
     keyHash = attributes.keyHash();
     keyEquality = attributes.keyEquality();
     keyRetain = attributes.keyRetain();
@@ -48,8 +61,10 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
     makePurgeable = attributes.makePurgeable();
     makeNonpurgeable = attributes.makeNonpurgeable();
     storage = new HeapStorage<>(keyEquality == null);
-    actOnValues = valueRetain != null || valueRelease != null || purges(Slots.NONE);
-    areInert = !actOnValues && keyRetain == null && keyRelease == null;
+    endValues = valueRelease != null || purges(Slots.NONE);
+    releaseKeys = keyRelease != null;
+    actOnValues = valueRetain != null || endValues;
+    areInert = !actOnValues && keyRetain == null && !releaseKeys;
   }
 
   int hash(K key) {
@@ -66,6 +81,16 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
     } catch (Throwable e) {
       throw cancel("key equality", e);
     }
+  }
+
+  /** This is no callback: it runs outside the call, and what it throws is the caller's. */
+  long cost(K key, V value) {
+    long result = cost == null ? 1 : cost.applyAsLong(key, value);
+    if (result < 0) {
+      throw new IllegalArgumentException(
+          "the cost function of cache " + cacheName + " gave a negative cost: " + result);
+    }
+    return result;
   }
 
   @Override
@@ -89,9 +114,15 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
 
   @Override
   public void releaseKey(int slot) {
+    if (keyRelease != null) {
+      runKeyRelease(storage.key(slot));
+    }
+  }
+
+  void runKeyRelease(K key) {
     try {
       if (keyRelease != null) {
-        keyRelease.release(storage.key(slot));
+        keyRelease.release(key);
       }
     } catch (Throwable e) {
       report("key release", e);
@@ -119,9 +150,38 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
 
   @Override
   public void releaseValue(int slot) {
+    if (valueRelease != null) {
+      startValueRelease(storage.value(slot));
+    }
+  }
+
+  /** An executor may block, or run the task itself, so it is not called under the lock. */
+  void startValueRelease(V value) {
+    Executor executor = releaseExecutor;
+    try {
+      if (executor != null && valueRelease != null) {
+        Runnable release = () -> runValueRelease(value);
+        scope.afterCall(() -> submit(executor, release));
+        return;
+      }
+    } catch (OutOfMemoryError e) {
+      // Slow is better than never.
+    }
+    runValueRelease(value);
+  }
+
+  private static void submit(Executor executor, Runnable release) {
+    try {
+      executor.execute(release);
+    } catch (RuntimeException | Error e) {
+      release.run();
+    }
+  }
+
+  private void runValueRelease(V value) {
     try {
       if (valueRelease != null) {
-        valueRelease.release(storage.value(slot));
+        valueRelease.release(value);
       }
     } catch (Throwable e) {
       report("value release", e);
@@ -135,9 +195,13 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
 
   @Override
   public void makePurgeable(int slot) {
+    runMakePurgeable(storage.value(slot));
+  }
+
+  void runMakePurgeable(V value) {
     try {
       if (makePurgeable != null) {
-        makePurgeable.accept(storage.value(slot));
+        makePurgeable.accept(value);
       }
     } catch (Throwable e) {
       report("make-purgeable", e);
@@ -161,7 +225,7 @@ final class JavaCallbacks<K, V extends @Nullable Object> implements Callbacks {
     return new CacheException(Errno.ECANCELED, describe(callback), thrown);
   }
 
-  private void report(String callback, Throwable thrown) {
+  void report(String callback, Throwable thrown) {
     if (thrown instanceof InterruptedException) {
       Thread.currentThread().interrupt();
     }

@@ -2,6 +2,7 @@ package org.libcache.core;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Codec;
@@ -10,7 +11,11 @@ import org.libcache.core.tier.Coder;
 
 /** A pair of {@link Codec}s. Null values never reach them. */
 record JavaCoder<K, V extends @Nullable Object>(
-    HeapStorage<K, V> storage, Codec<K> keys, Codec<V> values) implements Coder<JavaRequest<K, V>> {
+    HeapStorage<K, V> storage,
+    @Nullable ToLongBiFunction<? super K, ? super V> cost,
+    Codec<K> keys,
+    Codec<V> values)
+    implements Coder<JavaRequest<K, V>> {
   JavaCoder {
     requireNonNull(keys, "keys");
     requireNonNull(values, "values");
@@ -38,9 +43,21 @@ record JavaCoder<K, V extends @Nullable Object>(
       return null;
     }
     decoded.value = value;
-    decoded.cost = Math.max(0, values.cost(value, bytes.length));
     decoded.isValueDecoded = true;
     return decoded;
+  }
+
+  @Override
+  public void findCost(JavaRequest<K, V> decoded, int size) {
+    V value = decoded.value;
+    decoded.cost =
+        Math.max(
+            0, cost == null ? values.cost(value, size) : cost.applyAsLong(decoded.key(), value));
+  }
+
+  @Override
+  public boolean wouldCostSize(int slot, int size) {
+    return cost == null && values.cost(storage.value(slot), size) == size;
   }
 
   @Override

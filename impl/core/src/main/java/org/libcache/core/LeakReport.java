@@ -100,6 +100,11 @@ final class LeakReport {
     }
 
     @Override
+    public Lease<V> duplicate() {
+      return taking.report.track(lease.duplicate());
+    }
+
+    @Override
     public void close() {
       try {
         lease.close();

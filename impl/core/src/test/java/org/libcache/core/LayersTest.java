@@ -22,7 +22,7 @@ class LayersTest {
           "pressure", Set.of("gauge", "rules", "support"),
           "rules", Set.of("policy", "expiry", "table"),
           "policy", Set.of("table", "support"),
-          "expiry", Set.of("table"));
+          "expiry", Set.of("table", "support"));
 
   @Test
   void eachLayerUsesOnlyThoseBelowIt() throws Exception {

@@ -230,6 +230,24 @@ public class bridge_h extends bridge_h$shared {
     public static int UP_SET_PLAIN_WEIGHTING() {
         return UP_SET_PLAIN_WEIGHTING;
     }
+    private static final int UP_SET_STRICT_LIMITS = (int)23L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_SET_STRICT_LIMITS = 23
+     * }
+     */
+    public static int UP_SET_STRICT_LIMITS() {
+        return UP_SET_STRICT_LIMITS;
+    }
+    private static final int UP_SET_TIME_TO_IDLE = (int)24L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_SET_TIME_TO_IDLE = 24
+     * }
+     */
+    public static int UP_SET_TIME_TO_IDLE() {
+        return UP_SET_TIME_TO_IDLE;
+    }
     private static final int BRIDGE_MESSAGE_SIZE = (int)512L;
     /**
      * {@snippet lang=c :

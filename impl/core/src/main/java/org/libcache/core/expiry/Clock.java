@@ -16,6 +16,9 @@ public interface Clock extends InstantSource {
   /** The deadline, and the expiry, of what lasts for ever. */
   long NEVER = Long.MAX_VALUE;
 
+  /** A century. */
+  long LONGEST_MILLIS = 100 * 366 * 86_400_000L;
+
   /** Its {@link #nanos} are Linux's {@code CLOCK_MONOTONIC}, which is how C reads deadlines. */
   Clock SYSTEM =
       new Clock() {
@@ -58,8 +61,8 @@ public interface Clock extends InstantSource {
     return duration == null ? 0 : Math.max(1, TimeUnit.MILLISECONDS.convert(duration));
   }
 
-  /** Anything over a century is for ever, which keeps the sum from wrapping. */
+  /** Anything longer is for ever, which keeps the sum from wrapping. */
   private static long plusMillis(long nanos, long millis) {
-    return millis > 100 * 366 * 86_400_000L ? NEVER : nanos + millis * 1_000_000;
+    return millis > LONGEST_MILLIS ? NEVER : nanos + millis * 1_000_000;
   }
 }

@@ -65,6 +65,7 @@ public final class Backlog {
   private final Slots slots;
   private final Aliases aliases;
   private final ObjectRows<@Nullable TierKey, @Nullable Subject> rows;
+  private final List<Subject> pinned = new ArrayList<>();
   private boolean isUsed;
 
   Backlog(Table table) {
@@ -163,9 +164,27 @@ public final class Backlog {
 
   /** Pins a write's value, or lets go of it. */
   void pin(Write write, boolean isPinned) {
+    if (isPinned && write.subject.writers == 0) {
+      pinned.add(write.subject);
+    } else if (!isPinned && write.subject.writers == 1) {
+      pinned.remove(write.subject);
+    }
     write.subject.writers += isPinned ? 1 : -1;
     slots.clear(write.subject.slot, WRITING);
     slots.set(write.subject.slot, write.subject.writers > 0 ? WRITING : 0);
+  }
+
+  /** Returns the slots of the values that writes have pinned. */
+  List<Integer> beingWritten() {
+    List<Integer> values = new ArrayList<>();
+    pinned.forEach(subject -> values.add(subject.slot));
+    return values;
+  }
+
+  /** Says whether a tier still lacks a key's value. */
+  boolean isUnwritten(int key) {
+    TierKey tierKey = tierKeyOf(key);
+    return tierKey != null && tierKey.unwritten != 0;
   }
 
   void finish(Write write) {

@@ -1,5 +1,7 @@
 package org.libcache.core.rules;
 
+import org.libcache.RemovalCause;
+
 /**
  * The user's code, applied to the key or the value in a slot. It runs under the cache's lock, and
  * only the two retain methods may throw.
@@ -25,6 +27,14 @@ public interface Callbacks {
     releaseValue(slot);
     releaseKey(slot);
   }
+
+  /** Says whether to call the next. The answer must not change. */
+  default boolean hearsOfRemovals() {
+    return false;
+  }
+
+  /** Comes before the releases of the key and the value, and while the slots still have them. */
+  default void keyLeaves(int key, int value, boolean isPurgeable, RemovalCause cause) {}
 
   /** Says whether either of the next two would do anything with the value. */
   boolean purges(int slot);

@@ -5,6 +5,11 @@ final class CostSum {
   private long high;
   private long low;
 
+  void set(CostSum other) {
+    high = other.high;
+    low = other.low;
+  }
+
   void add(long cost) {
     low += cost;
     if (Long.compareUnsigned(low, cost) < 0) {

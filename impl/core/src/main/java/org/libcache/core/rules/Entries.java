@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
 import org.libcache.EvictionCause;
+import org.libcache.RemovalCause;
 import org.libcache.core.expiry.Clock;
 import org.libcache.core.expiry.ExpiryQueue;
 import org.libcache.core.policy.Evictor;
@@ -84,6 +85,7 @@ final class Entries {
     }
     request.readValue(value);
     hold(value, request);
+    expiry.idle.use(key);
     states.hit(value);
     if (key != value) {
       states.close(key);
@@ -111,6 +113,9 @@ final class Entries {
       throw e;
     }
 
+    if (old != NONE && !request.hasValueOf(table.aliases.ownerOf(old))) {
+      reclaimer.announce(old, RemovalCause.REPLACED);
+    }
     enter(value, staged, request);
     if (old == NONE) {
       addKey(key, value, request);
@@ -134,6 +139,7 @@ final class Entries {
     int value = known == NONE ? staged : known;
     try {
       if (known == NONE) {
+        expiry.reserve(value, Clock.NEVER);
         callbacks.retainValue(value);
       }
     } catch (RuntimeException | Error e) {
@@ -187,6 +193,7 @@ final class Entries {
 
   /** Drops a hold that the slot is known to have. */
   void drop(int value, Hold hold) {
+    expiry.idle.use(value);
     states.close(value);
     states.add(value, hold, -1);
     reclaimer.settle(value);
@@ -208,16 +215,17 @@ final class Entries {
 
   boolean remove(Request request) {
     int key = findUnexpired(request);
-    if (key != NONE) {
-      reclaimer.remove(key);
+    if (key == NONE || (request.expectsValue && !request.hasValueOf(table.aliases.ownerOf(key)))) {
+      return false;
     }
-    return key != NONE;
+    reclaimer.remove(key, RemovalCause.EXPLICIT);
+    return true;
   }
 
-  void removeAll() {
+  void removeAll(RemovalCause cause) {
     for (int slot = slots.before(END); slot != NONE; slot = slots.before(slot)) {
       if (slots.has(slot, KEY)) {
-        reclaimer.remove(slot);
+        reclaimer.remove(slot, cause);
       }
     }
   }
@@ -248,7 +256,7 @@ final class Entries {
 
   private int findUnexpired(Request request) {
     int key = table.findKey(request);
-    if (key != NONE && expiry.hasExpired(key)) {
+    if (key != NONE && reclaimer.isOver(key)) {
       reclaimer.evictKey(key, EvictionCause.EXPIRED);
       return NONE;
     }
@@ -289,9 +297,7 @@ final class Entries {
     if (key != value) {
       table.aliases.reserve(key, value);
     }
-    if (request.deadline != Clock.NEVER) {
-      expiry.reserve(key);
-    }
+    expiry.reserve(key, request.deadline);
     if (request.tierKey != null) {
       backlog.reserve(key, value);
     }
@@ -343,9 +349,7 @@ final class Entries {
   }
 
   private void addKey(int key, int value, Request request) {
-    if (request.deadline != Clock.NEVER) {
-      expiry.add(key, request.deadline);
-    }
+    expiry.add(key, request.deadline);
     if (request.tierKey != null) {
       backlog.addKey(key, value, request.tierKey);
     }

@@ -19,6 +19,9 @@ final class Ledger {
 
   long leavingValues;
 
+  /** The places under the count limit that {@link StrictLimits} keeps for loads. */
+  long reservedPlaces;
+
   private final Slots slots;
   private final CostSum total = new CostSum();
   private final CostSum countedCost = new CostSum();
@@ -86,7 +89,8 @@ final class Ledger {
     if (costLimit != 0 && countedCost.exceeds(costLimit)) {
       return EvictionCause.COST_LIMIT;
     }
-    return countLimit != 0 && countedValues > countLimit ? EvictionCause.COUNT_LIMIT : null;
+    boolean isOver = countLimit != 0 && countedValues + reservedPlaces > countLimit;
+    return isOver ? EvictionCause.COUNT_LIMIT : null;
   }
 
   void countEviction(EvictionCause cause) {
@@ -102,7 +106,11 @@ final class Ledger {
     return total.saturated();
   }
 
-  private boolean isOversized(long cost) {
+  void copyTotalTo(CostSum copy) {
+    copy.set(total);
+  }
+
+  boolean isOversized(long cost) {
     return costLimit != 0 && Long.compareUnsigned(cost, costLimit) > 0;
   }
 }

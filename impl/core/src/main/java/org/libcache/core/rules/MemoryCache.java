@@ -1,23 +1,19 @@
 package org.libcache.core.rules;
 
 import static java.util.Objects.requireNonNull;
-import static org.libcache.core.table.Slots.END;
 import static org.libcache.core.table.Slots.NONE;
 
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.IntConsumer;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
 import org.libcache.EvictionCause;
+import org.libcache.RemovalCause;
 import org.libcache.TierStats;
 import org.libcache.core.expiry.Clock;
 import org.libcache.core.expiry.ExpiryQueue;
 import org.libcache.core.policy.Evictor;
 import org.libcache.core.table.Hold;
-import org.libcache.core.table.Slots;
 import org.libcache.core.table.Storage;
 import org.libcache.core.table.Table;
 
@@ -33,19 +29,18 @@ public final class MemoryCache {
     ALWAYS
   }
 
-  /** A visit to every slot gives way after this many. */
-  static final int SLOTS_PER_TURN = 4096;
-
   public final Table table;
   public final ExpiryQueue expiry;
   public final Shedder shedder;
   public final WriteHolds writes;
+  public final Scans scans;
   final Ledger ledger;
   final Evictor evictor;
   private final CacheLock lock;
   private final Reclaimer reclaimer;
   private final Entries entries;
   private final Loads loads;
+  private final StrictLimits strictLimits;
   private final GrowthGate gate;
   private final LongAdder hits = new LongAdder();
   private final LongAdder misses = new LongAdder();
@@ -66,6 +61,8 @@ public final class MemoryCache {
     entries = new Entries(table, callbacks, ledger, evictor, expiry, backlog, reclaimer);
     shedder = new Shedder(lock, table, ledger, evictor, backlog, reclaimer);
     writes = new WriteHolds(lock, table, ledger, evictor, expiry, backlog, reclaimer);
+    scans = new Scans(lock, table.slots, expiry, loads, reclaimer);
+    strictLimits = new StrictLimits(table, ledger, evictor, backlog, reclaimer);
   }
 
   /** Answers the request with the key's value and a hold on it, or says that there is none. */
@@ -95,10 +92,19 @@ public final class MemoryCache {
     lock.lock();
     try {
       checkAlive();
+      strictLimits.check(request);
       loads.overtake(request);
       store(request, now);
     } finally {
       lock.unlock();
+    }
+  }
+
+  /** Throws if a set would now be refused. */
+  public void checkSet(Request request) {
+    checkAlive();
+    if (strictLimits.areOn) {
+      locked(() -> strictLimits.check(request));
     }
   }
 
@@ -107,7 +113,9 @@ public final class MemoryCache {
     long now = gate.beforeGrowth(shedder);
     lock.lock();
     try {
+      strictLimits.unreserve(request);
       if (!entries.get(request)) {
+        strictLimits.check(decoded);
         store(decoded, now);
         request.answer(decoded.slot);
       }
@@ -139,6 +147,7 @@ public final class MemoryCache {
         Loads.Load other = loads.find(request);
         if (other == null) {
           loads.begin(request);
+          strictLimits.reserve(request);
           return true;
         }
         int result = loads.await(other);
@@ -158,6 +167,8 @@ public final class MemoryCache {
     long now = gate.beforeGrowth(shedder);
     lock.lock();
     try {
+      strictLimits.unreserve(request);
+      strictLimits.check(request);
       if (load.isOvertaken) {
         entries.adopt(request);
       } else {
@@ -181,6 +192,7 @@ public final class MemoryCache {
     if (request.load != null) {
       lock.lock();
       try {
+        strictLimits.unreserve(request);
         loads.end(request);
       } finally {
         lock.unlock();
@@ -193,8 +205,8 @@ public final class MemoryCache {
     expiry.advance();
     entries.set(request);
     TierKey tierKey = request.tierKey;
-    if (tierKey != null && tierKey.isStale) {
-      dropStale(tierKey);
+    if (tierKey != null && tierKey.isStale && tierKey.slot != NONE) {
+      reclaimer.evictKey(tierKey.slot, EvictionCause.STALE);
     }
     reclaimer.expireOne(); // So expiry keeps up with the sets, however busy the monitor is.
     shedder.afterSet();
@@ -233,15 +245,25 @@ public final class MemoryCache {
     lock.lock();
     try {
       checkAlive();
-      loads.overtake(request);
+      if (!request.expectsValue) {
+        loads.overtake(request);
+      }
       return entries.remove(request);
     } finally {
       lock.unlock();
     }
   }
 
-  /** Removes every key, and says whether the cache is then unused. */
-  public boolean clear(Ending ending) {
+  public void removeAll() {
+    clear(Ending.NEVER, RemovalCause.EXPLICIT);
+  }
+
+  /** Removes every key for the cache's end, and says whether it is then unused. */
+  public boolean vacate(Ending ending) {
+    return clear(ending, RemovalCause.CLOSED);
+  }
+
+  private boolean clear(Ending ending, RemovalCause cause) {
     lock.lock();
     table.keys.beginChange();
     try {
@@ -249,7 +271,7 @@ public final class MemoryCache {
         checkAlive();
       }
       loads.overtakeAll();
-      entries.removeAll();
+      entries.removeAll(cause);
       boolean isUnused = ledger.values + ledger.leavingValues == 0 && !loads.anyRunning();
       if (!isDestroyed && (ending == Ending.ALWAYS || (ending == Ending.IF_UNUSED && isUnused))) {
         isDestroyed = true;
@@ -259,48 +281,6 @@ public final class MemoryCache {
     } finally {
       table.keys.endChange();
       lock.unlock();
-    }
-  }
-
-  /** For one turn, removes keys that have expired unnoticed. Says whether more have. */
-  public boolean expireSome() {
-    if (expiry.isEmpty() || !lock.tryLockPatiently()) {
-      return false;
-    }
-    try {
-      expiry.advance();
-      long start = System.nanoTime();
-      while (reclaimer.expireOne()) {
-        if (System.nanoTime() - start > CacheLock.TURN_NANOS) {
-          return true;
-        }
-      }
-      return false;
-    } finally {
-      lock.giveWay();
-    }
-  }
-
-  /** For one turn, removes the keys that the source gives. Says whether it may have more. */
-  public boolean dropSomeStale(Supplier<? extends @Nullable TierKey> source) {
-    lock.lock();
-    try {
-      long start = System.nanoTime();
-      for (TierKey key = source.get(); key != null; key = source.get()) {
-        dropStale(key);
-        if (System.nanoTime() - start > CacheLock.TURN_NANOS) {
-          return true;
-        }
-      }
-      return false;
-    } finally {
-      lock.giveWay();
-    }
-  }
-
-  private void dropStale(TierKey key) {
-    if (key.slot != NONE) {
-      reclaimer.evictKey(key.slot, EvictionCause.STALE);
     }
   }
 
@@ -331,19 +311,6 @@ public final class MemoryCache {
     lock.afterUnlock = writer;
   }
 
-  /** Shows the slot of every key to a visitor, which counts as a callback. */
-  public void forEachKey(IntConsumer visitor) {
-    locked(
-        () -> {
-          Slots slots = table.slots;
-          for (int slot = slots.before(END); slot != NONE; slot = slots.before(slot)) {
-            if (slots.has(slot, Slots.KEY)) {
-              visitor.accept(slot);
-            }
-          }
-        });
-  }
-
   /** Returns the cost limit, unsigned, or 0 for none. */
   public long costLimit() {
     return ledger.costLimit;
@@ -369,6 +336,16 @@ public final class MemoryCache {
     configure(() -> evictor.setPlainWeighting(plain));
   }
 
+  /** Sets whether a set or a load fails rather than pass a limit. */
+  public void setStrictLimits(boolean strict) {
+    configure(() -> strictLimits.areOn = strict);
+  }
+
+  /** Changes the time to idle, which starts now for every key; 0 means none. */
+  public void setMillisToIdle(long millis) {
+    configure(() -> expiry.setMillisToIdle(millis));
+  }
+
   /** Sets the number of values below which only critical pressure evicts. */
   public void setMinimumCount(long count) {
     checkAlive();
@@ -377,21 +354,11 @@ public final class MemoryCache {
 
   /** Returns the statistics. The held cost takes a look at every slot, in turns. */
   public Snapshot stats(boolean withHeldCost, long ownHits, List<TierStats> ofTiers) {
-    CostSum held = new CostSum();
     lock.lock();
     try {
-      Slots slots = table.slots;
-      int slot = withHeldCost ? slots.before(END) : NONE;
-      for (int seen = 1; slot != NONE; slot = slots.before(slot), seen++) {
-        if (reclaimer.isHeld(slot)) {
-          held.add(slots.cost(slot));
-        }
-        if (seen % SLOTS_PER_TURN == 0) {
-          lock.takeAnotherTurn();
-        }
-      }
+      long held = withHeldCost ? scans.heldCost() : 0;
       return new Snapshot(
-          hits.sum() + ownHits, misses.sum(), ledger, table.keyCount(), held.saturated(), ofTiers);
+          hits.sum() + ownHits, misses.sum(), ledger, table.keyCount(), held, ofTiers);
     } finally {
       lock.unlock();
     }
@@ -415,7 +382,8 @@ public final class MemoryCache {
         });
   }
 
-  private void locked(Runnable body) {
+  /** Runs something under the lock, as callbacks must be. */
+  public void locked(Runnable body) {
     lock.lock();
     try {
       body.run();

@@ -1,5 +1,6 @@
 package org.libcache.core.rules;
 
+import static java.util.Objects.requireNonNull;
 import static org.libcache.core.table.Slots.FRESH;
 import static org.libcache.core.table.Slots.KEY;
 import static org.libcache.core.table.Slots.LEAVING;
@@ -13,7 +14,10 @@ import static org.libcache.core.table.Slots.SHARED;
 import static org.libcache.core.table.Slots.VALUE;
 import static org.libcache.core.table.Slots.WRITING;
 
+import java.util.EnumMap;
+import java.util.function.IntPredicate;
 import org.libcache.EvictionCause;
+import org.libcache.RemovalCause;
 import org.libcache.core.expiry.ExpiryQueue;
 import org.libcache.core.policy.Evictor;
 import org.libcache.core.table.Hold;
@@ -29,6 +33,16 @@ import org.libcache.core.table.Table;
  * tier is writing it. A slot that has been freed has no flags, so it is safe to ask about.
  */
 final class Reclaimer {
+  /** Each eviction cause has a namesake. A lookup by name, or a switch, could allocate. */
+  private static final EnumMap<EvictionCause, RemovalCause> REMOVAL_CAUSES =
+      new EnumMap<>(EvictionCause.class);
+
+  static {
+    for (EvictionCause cause : EvictionCause.values()) {
+      REMOVAL_CAUSES.put(cause, RemovalCause.valueOf(cause.name()));
+    }
+  }
+
   private final Table table;
   private final Slots slots;
   private final States states;
@@ -37,6 +51,7 @@ final class Reclaimer {
   private final Evictor evictor;
   private final ExpiryQueue expiry;
   private final Backlog backlog;
+  private final boolean announces;
 
   /** Retains of null that outlived its slot. */
   private long strayNullRetains;
@@ -56,6 +71,7 @@ final class Reclaimer {
     this.evictor = evictor;
     this.expiry = expiry;
     this.backlog = backlog;
+    announces = callbacks.hearsOfRemovals();
   }
 
   /** Is exact only while the slot is closed. */
@@ -136,13 +152,25 @@ final class Reclaimer {
     }
   }
 
-  /** Says whether there was a key to expire. */
+  /** Says whether there was a key to expire. One that is only idle goes to the tiers first. */
   boolean expireOne() {
     int key = expiry.due();
-    if (key != NONE) {
+    if (key == NONE) {
+      return false;
+    }
+    if (backlog.isUnwritten(key)
+        && !expiry.hasExpired(key)
+        && backlog.deferKeyEviction(key, EvictionCause.EXPIRED)) {
+      expiry.postpone(key);
+    } else {
       evictKey(key, EvictionCause.EXPIRED);
     }
-    return key != NONE;
+    return true;
+  }
+
+  /** Says whether a lookup must miss. An idle key that a tier has yet to get would come back. */
+  boolean isOver(int key) {
+    return expiry.hasExpired(key) || (expiry.idle.isOver(key) && !backlog.isUnwritten(key));
   }
 
   /** Returns the coldest value that is not pinned, closed, to {@link #evict} or {@link #spare}. */
@@ -173,6 +201,11 @@ final class Reclaimer {
       return;
     }
     ledger.countEviction(cause);
+    for (int key = value; announces && key != NONE; key = table.aliases.after(key)) {
+      if (slots.has(key, KEY)) {
+        announce(key, removalCauseOf(cause));
+      }
+    }
     int aliases = slots.has(value, SHARED) ? unlinkAliases(value) : NONE;
     if (slots.has(value, KEY)) {
       removeKey(value);
@@ -205,10 +238,51 @@ final class Reclaimer {
 
   void evictKey(int key, EvictionCause cause) {
     ledger.countEviction(cause);
-    remove(key);
+    remove(key, removalCauseOf(cause));
   }
 
-  void remove(int key) {
+  /** Evicts a value that is pinned, as far as that can be done yet. */
+  void evictKeys(int value, EvictionCause cause) {
+    if (hasKey(value)) {
+      ledger.countEviction(cause);
+    }
+    while (hasKey(value)) {
+      remove(slots.has(value, KEY) ? value : table.aliases.after(value), removalCauseOf(cause));
+    }
+  }
+
+  /** Shows a key, whose value is valid meanwhile, to a test that may throw. */
+  boolean removeIf(int key, IntPredicate test) {
+    int value = table.aliases.ownerOf(key);
+    if (slots.has(value, PURGEABLE) && !callbacks.makeNonpurgeable(value)) {
+      evict(value, EvictionCause.PURGED);
+      return false;
+    }
+    slots.clear(value, PURGEABLE);
+    try {
+      boolean matches = test.test(key);
+      if (matches) {
+        remove(key, RemovalCause.EXPLICIT);
+      }
+      return matches;
+    } finally {
+      if (slots.has(value, PURGES)) {
+        settle(value);
+      }
+    }
+  }
+
+  /** Tells the listener of a key that is about to be unlinked. */
+  void announce(int key, RemovalCause cause) {
+    if (announces) {
+      int value = table.aliases.ownerOf(key);
+      RemovalCause told = !cause.wasEvicted() && isOver(key) ? RemovalCause.EXPIRED : cause;
+      callbacks.keyLeaves(key, value, slots.has(value, PURGEABLE), told);
+    }
+  }
+
+  void remove(int key, RemovalCause cause) {
+    announce(key, cause);
     int value = unlink(key);
     releaseIfUnused(value);
     releaseKey(key);
@@ -293,6 +367,10 @@ final class Reclaimer {
     } else {
       table.storage.clearKey(slot);
     }
+  }
+
+  private static RemovalCause removalCauseOf(EvictionCause cause) {
+    return requireNonNull(REMOVAL_CAUSES.get(cause));
   }
 
   private boolean hasKey(int value) {

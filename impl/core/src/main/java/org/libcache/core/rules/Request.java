@@ -24,6 +24,9 @@ public abstract class Request implements Probe {
 
   public boolean isValueDecoded;
 
+  /** Whether a remove is only for the key if it has the request's value. */
+  public boolean expectsValue;
+
   /** Null unless there are tiers. */
   public @Nullable TierKey tierKey;
 
@@ -32,6 +35,9 @@ public abstract class Request implements Probe {
 
   /** The load that this request leads. */
   Loads.@Nullable Load load;
+
+  /** Whether {@link StrictLimits} keeps a place for that load. */
+  boolean hasPlace;
 
   private final int hash;
 

@@ -1,5 +1,6 @@
 package org.libcache.core.rules;
 
+import static java.util.Objects.requireNonNull;
 import static org.libcache.core.table.Slots.NONE;
 
 import org.libcache.EvictionCause;
@@ -46,7 +47,7 @@ public final class WriteHolds {
     lock.lock();
     try {
       int slot = cursor;
-      for (int i = 0; i < MemoryCache.SLOTS_PER_TURN && slot != NONE; i++) {
+      for (int i = 0; i < Scans.SLOTS_PER_TURN && slot != NONE; i++) {
         slot = table.keyCount() == 0 ? NONE : table.slots.before(slot);
         if (slot != NONE && backlog.deferFlush(slot)) {
           break;
@@ -94,15 +95,16 @@ public final class WriteHolds {
       int value = write.subject().slot;
       if (value != NONE) {
         table.states.close(value);
+        int key = write.then() == Then.EVICT_KEY ? write.keys().get(0).slot : NONE;
         backlog.finish(write);
-        finish(write, value);
+        finish(write, key, value);
       }
     } finally {
       lock.unlock();
     }
   }
 
-  private void finish(Write write, int value) {
+  private void finish(Write write, int key, int value) {
     if (write.then() == Then.EVICT_VALUE) {
       ledger.remove(value);
       ledger.add(value);
@@ -110,9 +112,11 @@ public final class WriteHolds {
         evictor.putBack(value);
       }
     }
-    int key = write.then() == Then.EVICT_KEY ? write.keys().get(0).slot : NONE;
     if (key != NONE) {
-      reclaimer.evictKey(key, EvictionCause.MEMORY_PRESSURE);
+      EvictionCause cause = requireNonNull(write.cause());
+      if (cause != EvictionCause.EXPIRED || expiry.idle.isOver(key)) {
+        reclaimer.evictKey(key, cause);
+      }
     } else if (write.then() == Then.EVICT_VALUE
         && write.cause() == EvictionCause.MEMORY_PRESSURE
         && !reclaimer.isPinned(value)

@@ -52,12 +52,16 @@ public final class Aliases {
     rows.setInt(rows.at(owner) + LAST_USED, alias);
   }
 
+  public boolean isLastUsed(int alias) {
+    return rows.getInt(rows.at(ownerOfAlias(alias)) + LAST_USED) == alias;
+  }
+
   /** Says whether this is its value's only key, or the one through which it may be held. */
   public boolean isNeeded(int alias) {
     int owner = ownerOf(alias);
     boolean isAlone = rows.getInt(rows.at(alias) + PREVIOUS) == rows.getInt(rows.at(alias) + NEXT);
     return (isAlone && !slots.has(owner, Slots.KEY))
-        || (!states.isIdle(owner) && rows.getInt(rows.at(owner) + LAST_USED) == alias);
+        || (!states.isIdle(owner) && isLastUsed(alias));
   }
 
   public void reserve(int alias, int owner) {

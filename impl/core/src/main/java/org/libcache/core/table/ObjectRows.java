@@ -43,11 +43,21 @@ public final class ObjectRows<A extends @Nullable Object, B extends @Nullable Ob
     return (A) pages[row >>> BLOCK_SHIFT][2 * (row & (BLOCK - 1))];
   }
 
-  /** Returns null if the row has just been given back. */
+  /** This and the next return null if the row has just been given back. */
   @SuppressWarnings("unchecked")
   public @Nullable A firstInRace(int row) {
+    return (A) inRace(row, 0);
+  }
+
+  @SuppressWarnings("unchecked")
+  public @Nullable B secondInRace(int row) {
+    return (B) inRace(row, 1);
+  }
+
+  private @Nullable Object inRace(int row, int field) {
     var page = pages[row >>> BLOCK_SHIFT];
-    return 2 * (row & (BLOCK - 1)) < page.length ? (A) page[2 * (row & (BLOCK - 1))] : null;
+    int index = 2 * (row & (BLOCK - 1)) + field;
+    return index < page.length ? page[index] : null;
   }
 
   @SuppressWarnings({"unchecked", "NullAway"})

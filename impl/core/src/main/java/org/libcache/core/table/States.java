@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  *   beginComparison   open         comparisons + 1, hits + 1               anyone
  *   endComparison     either       comparisons - 1; if equal, holds + 1    the same thread
  *   quick hit         open         holds + 1, hits + 1                     anyone
+ *   tryHit            open         hits + 1                                anyone
  *   tryDrop           open, held   holds - 1                               anyone
  *   takeHits          either       hits = 0                                the lock's holder
  *   close             either       not OPEN; wait for comparisons = 0      the lock's holder
@@ -33,7 +34,8 @@ import org.jspecify.annotations.Nullable;
  * then is a key or value released, or the slot moved or reused.
  *
  * <p>A quick hit compares the key before its one update, where that is safe. In C the update proves
- * by the generation that the slot has not been closed since. Java looks at the key again.
+ * by the generation that the slot has not been closed since. Java looks at the key again. A hit
+ * that takes no hold writes nothing once the hits are at their most.
  */
 public final class States {
   private static final int LEASE_SHIFT = 25;
@@ -111,6 +113,15 @@ public final class States {
       log.add(slot);
     }
     return isDone;
+  }
+
+  /** Adds a hit to an open word that the caller read, unless that has changed. */
+  public void tryHit(int slot, long word) {
+    if ((word & HITS) != HITS
+        && rows.compareAndSet(rows.at(slot), word, word + HIT)
+        && (word & HITS) == 0) {
+      log.add(slot);
+    }
   }
 
   /** Ends a comparison, and turns it into a hold if one is given. */

@@ -5,7 +5,7 @@ package org.libcache.core.table;
  * or pointers in native memory. As a column, it is the key and the value of each slot.
  */
 public interface Storage extends Column {
-  /** The columns of numbers. C reads the first seven, and numbers them alike. */
+  /** The columns of numbers. C reads the first eight, and numbers them alike. */
   enum Part {
     SLOTS,
     KEY_BUCKETS,
@@ -14,6 +14,7 @@ public interface Storage extends Column {
     ALIASES,
     DEADLINES,
     HIT_LOG,
+    USES,
     EXPIRY_POSITIONS,
     EXPIRY_HEAP,
     GHOSTS

@@ -3,7 +3,6 @@ package org.libcache.core.tier;
 import static org.libcache.core.table.Slots.END;
 import static org.libcache.core.table.Slots.NONE;
 
-import java.util.List;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
 import org.libcache.core.rules.Backlog.Write;
@@ -14,15 +13,12 @@ import org.libcache.tier.Tier;
 /** Makes the writes that the rules have decided on, under the locks of the {@link TierChain}. */
 final class BacklogWriter {
   private final WriteHolds holds;
-  private final List<? extends Level<?>> levels;
+  private final Levels<?> levels;
   private final ReentrantReadWriteLock allKeys;
   private final KeyLocks keyLocks;
 
   BacklogWriter(
-      WriteHolds holds,
-      List<? extends Level<?>> levels,
-      ReentrantReadWriteLock allKeys,
-      KeyLocks keyLocks) {
+      WriteHolds holds, Levels<?> levels, ReentrantReadWriteLock allKeys, KeyLocks keyLocks) {
     this.holds = holds;
     this.levels = levels;
     this.allKeys = allKeys;
@@ -92,7 +88,7 @@ final class BacklogWriter {
         if ((key.unwritten & write.tiers() & 1 << i) != 0) {
           boolean done = value == NONE || key.isStale || put(i, key, value, insist);
           key.unwritten &= done || write.isLastChance() ? ~(1 << i) : -1;
-          failed = done ? failed : levels.get(i).tier();
+          failed = done ? failed : levels.tier(i);
         }
       }
     } finally {
@@ -106,13 +102,13 @@ final class BacklogWriter {
   }
 
   private boolean put(int index, EncodedKey key, int value, boolean insist) {
-    GuardedTier tier = levels.get(index).tier();
+    GuardedTier tier = levels.tier(index);
     if (!tier.mayPut(key.bytes[index], insist)) {
       return false;
     }
     byte[] bytes;
     try {
-      bytes = levels.get(index).coder().encodeValue(value);
+      bytes = levels.encodeValue(index, value, key.cost);
     } catch (RuntimeException | Error e) {
       tier.codecFailed(e);
       return false;

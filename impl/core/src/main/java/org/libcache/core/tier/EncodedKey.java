@@ -11,6 +11,9 @@ final class EncodedKey extends TierKey {
   /** For each tier, or null if there is none in any. */
   long @Nullable [] expiries;
 
+  /** What the value cost when it was set. */
+  long cost;
+
   /** A bit for each tier that a read has found to lack the key. */
   int lacking;
 

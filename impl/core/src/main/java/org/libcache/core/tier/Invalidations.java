@@ -81,7 +81,7 @@ final class Invalidations implements Tier.Watcher {
   private void drop() {
     AtomicBoolean hasMore = new AtomicBoolean(true);
     while (hasMore.getAndSet(false)) {
-      scope.run(() -> hasMore.set(memory.dropSomeStale(watches::nextStale)));
+      scope.run(() -> hasMore.set(memory.scans.dropSomeStale(watches::nextStale)));
     }
   }
 

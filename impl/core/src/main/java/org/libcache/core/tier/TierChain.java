@@ -5,18 +5,19 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
-import org.libcache.Errno;
 import org.libcache.TierStats;
 import org.libcache.core.expiry.Clock;
 import org.libcache.core.rules.MemoryCache;
 import org.libcache.core.rules.MemoryCache.Ending;
 import org.libcache.core.rules.Request;
 import org.libcache.core.support.CallbackScope;
+import org.libcache.core.table.Slots;
 import org.libcache.core.tier.GuardedTier.Outcome;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
@@ -39,7 +40,10 @@ public final class TierChain<R extends Request> {
   /** A set starts again this often at most, if other hosts change its key meanwhile. */
   private static final int MAX_RESTARTS = 2;
 
-  private final List<Level<R>> levels = new CopyOnWriteArrayList<>();
+  /** All keys wait while this many are removed from the tiers. */
+  private static final int REMOVALS_PER_TURN = 64;
+
+  private final Levels<R> levels;
   private final ReentrantReadWriteLock allKeys = new ReentrantReadWriteLock();
   private final KeyLocks keyLocks = new KeyLocks();
   private final Watches watches = new Watches();
@@ -48,20 +52,18 @@ public final class TierChain<R extends Request> {
   private final BacklogWriter writer;
   private volatile @Nullable Invalidations invalidations;
 
-  /** The index of the shared tier, or -1. */
-  private volatile int shared = -1;
-
   /** A bit for each tier that is written through. */
   private int through;
 
   public TierChain(MemoryCache memory, Clock clock) {
     this.memory = memory;
     this.clock = clock;
+    this.levels = new Levels<>(memory);
     this.writer = new BacklogWriter(memory.writes, levels, allKeys, keyLocks);
   }
 
   int count() {
-    return levels.size();
+    return levels.tiers().size();
   }
 
   /** Returns the number of keys that other hosts' changes would be noticed for. */
@@ -80,19 +82,19 @@ public final class TierChain<R extends Request> {
     checkRoomForAnother();
     Invalidations watcher = new Invalidations(scope, memory, this, tier, watches);
     boolean isShared = tier.watch(watcher);
-    if (isShared && shared >= 0) {
+    if (isShared && levels.shared >= 0) {
       throw new IllegalArgumentException(
           "a cache can have only one tier that reports other hosts' changes, as Redis does");
     }
-    levels.add(new Level<>(tier, coder));
+    levels.add(tier, coder);
     through |= mode == WriteMode.THROUGH ? 1 << (count() - 1) : 0;
     memory.setWriter(through, writer::catchUp);
     if (isShared) {
       invalidations = watcher;
-      shared = count() - 1;
+      levels.shared = count() - 1;
     }
-    if (shared >= 0) {
-      distrustOthers(); // Nobody has told them what changed while they were closed.
+    if (levels.shared >= 0) {
+      levels.distrustOthers(); // Nobody has told them what changed while they were closed.
     }
   }
 
@@ -103,7 +105,7 @@ public final class TierChain<R extends Request> {
    * @param millisToLive the most time for the value in memory, or 0
    */
   public boolean fetch(R request, long millisToLive) {
-    EncodedKey key = watch(request, encode(request));
+    EncodedKey key = watch(request, levels.encodeKey(request));
     KeyLocks.KeyLock joined = keyLocks.join(key.bytes[0]);
     int missesBefore = joined.misses;
     return under(
@@ -131,7 +133,7 @@ public final class TierChain<R extends Request> {
   }
 
   private EncodedKey watch(R request, byte[][] bytes) {
-    EncodedKey key = new EncodedKey(bytes, shared < 0 ? null : watches);
+    EncodedKey key = new EncodedKey(bytes, levels.shared < 0 ? null : watches);
     request.tierKey = key;
     if (key.watches != null) {
       watches.begin(key);
@@ -143,32 +145,23 @@ public final class TierChain<R extends Request> {
    * Earlier tiers get no copy: by the time it was written, another process might have removed it.
    */
   private boolean fetchFrom(int index, EncodedKey key, R request, long millisToLive) {
-    Level<R> level = levels.get(index);
     Tier.@Nullable Stored[] found = new Tier.Stored[1];
-    key.lacking |= level.tier().get(key.bytes[index], found) == Outcome.NOTHING ? 1 << index : 0;
+    Outcome outcome = levels.tier(index).get(key.bytes[index], found);
+    key.lacking |= outcome == Outcome.NOTHING ? 1 << index : 0;
     Tier.Stored stored = found[0];
     if (stored == null || stored.expiresAt() <= clock.millis()) {
       return false;
     }
     long deadline =
         Math.min(clock.deadlineAt(stored.expiresAt()), clock.deadlineAfter(millisToLive));
-    R decoded = null;
-    boolean hasKey = false;
-    try {
-      decoded = level.coder().decodeValue(stored.value(), request);
-      hasKey = decoded != null && level.coder().decodeKey(key.bytes[index], decoded);
-    } catch (RuntimeException | Error e) {
-      level.tier().codecFailed(e);
-    }
-    if (decoded != null && hasKey) {
-      key.isSecondHand = index != shared;
+    R decoded = levels.decode(index, key.bytes[index], stored.value(), request);
+    if (decoded != null) {
+      key.isSecondHand = index != levels.shared;
       decoded.tierKey = key;
       decoded.deadline = deadline;
       memory.restore(request, decoded);
-    } else if (decoded != null) {
-      memory.discard(decoded);
     }
-    return hasKey;
+    return decoded != null;
   }
 
   /**
@@ -179,9 +172,9 @@ public final class TierChain<R extends Request> {
   public void beforeDelivery(R request, long millisToLive) {
     EncodedKey key = (EncodedKey) requireNonNull(request.tierKey);
     planWrites(key, request, clock.expiryAfter(millisToLive));
-    int spared = key.lacking | (shared < 0 ? 0 : 1 << shared);
+    int spared = key.lacking | (levels.shared < 0 ? 0 : 1 << levels.shared);
     if (Integer.bitCount(spared) < key.bytes.length) {
-      under(keyLocks.join(key.bytes[0]), () -> removeOld(key.bytes, spared));
+      under(keyLocks.join(key.bytes[0]), () -> levels.removeOld(key.bytes, spared));
     }
   }
 
@@ -193,8 +186,8 @@ public final class TierChain<R extends Request> {
    */
   public void set(R request, long millisToLive) {
     long expiry = clock.expiryAfter(millisToLive);
-    byte[][] bytes = encode(request);
-    memory.checkAlive();
+    byte[][] bytes = levels.encodeKey(request);
+    memory.checkSet(request);
     under(
         keyLocks.join(bytes[0]),
         () -> {
@@ -205,7 +198,7 @@ public final class TierChain<R extends Request> {
               finish(request);
               key = watch(request, bytes);
               planWrites(key, request, expiry);
-              removeOld(bytes, 0);
+              levels.removeOld(bytes, 0);
             } while (key.isStale && restarts++ < MAX_RESTARTS);
             memory.set(request);
             return true;
@@ -220,22 +213,13 @@ public final class TierChain<R extends Request> {
     long[] expiries = new long[key.bytes.length];
     long earliest = Tier.NEVER;
     for (int i = 0; i < expiries.length; i++) {
-      expiries[i] = Math.min(expiry, clock.expiryAfter(levels.get(i).tier().millisToLive));
+      expiries[i] = Math.min(expiry, clock.expiryAfter(levels.tier(i).millisToLive));
       earliest = Math.min(earliest, expiries[i]);
     }
     key.expiries = earliest == Tier.NEVER ? null : expiries;
+    key.cost = request.cost;
     key.unwritten = request.isValueNull() ? 0 : (1 << expiries.length) - 1;
     request.deadline = clock.deadlineAt(earliest);
-  }
-
-  /** Spares the tiers whose bits are given. */
-  private boolean removeOld(byte[][] keys, int spared) {
-    for (int i = 0; i < keys.length; i++) {
-      if ((spared & 1 << i) == 0) {
-        levels.get(i).tier().remove(keys[i], false);
-      }
-    }
-    return true;
   }
 
   /**
@@ -247,7 +231,7 @@ public final class TierChain<R extends Request> {
     under(
         keyLocks.join(key),
         () -> {
-          removeOld(keys, memory.isDestroyed() ? -1 : 1 << shared);
+          levels.removeOld(keys, memory.isDestroyed() ? -1 : 1 << levels.shared);
           then.run();
           return true;
         });
@@ -257,42 +241,50 @@ public final class TierChain<R extends Request> {
   void clearOthers(Runnable then) {
     allKeys.writeLock().lock();
     try {
-      distrustOthers();
+      levels.distrustOthers();
       then.run();
     } finally {
       allKeys.writeLock().unlock();
     }
-    repairOthers();
-  }
-
-  private void distrustOthers() {
-    levels.stream().map(Level::tier).filter(t -> !t.isShared()).forEach(GuardedTier::distrust);
-  }
-
-  private void repairOthers() {
-    for (Level<R> level : levels) {
-      if (!memory.isDestroyed() && !level.tier().isShared() && level.tier().wantsRepair()) {
-        level.tier().repair();
-      }
-    }
+    levels.repairOthers();
   }
 
   /** Removes the key from memory and from every tier, and says whether any had it. */
   public boolean remove(R request) {
-    byte[][] keys = encode(request);
+    byte[][] keys = levels.encodeKey(request);
     return under(
         keyLocks.join(keys[0]),
         () -> {
           boolean found = memory.remove(request);
-          GuardedTier failed = null;
-          for (int i = 0; i < keys.length; i++) {
-            Outcome outcome = levels.get(i).tier().remove(keys[i], true);
-            found |= outcome == Outcome.DONE;
-            failed = outcome == Outcome.FAILED ? levels.get(i).tier() : failed;
-          }
-          report(failed);
-          return found;
+          return (found || !request.expectsValue) && (levels.removeOrThrow(keys) || found);
         });
+  }
+
+  /**
+   * Removes the keys in memory that pass a test, from there and from every tier.
+   *
+   * @param requestOf gives a request with a slot's key
+   */
+  public void removeIf(IntPredicate test, IntFunction<R> requestOf) {
+    List<byte[][]> keys = new ArrayList<>();
+    IntPredicate noting = key -> test.test(key) && keys.add(levels.encodeKey(requestOf.apply(key)));
+    CacheException failure = null;
+    for (int cursor = Slots.END; cursor != Slots.NONE; keys.clear()) {
+      allKeys.writeLock().lock();
+      try {
+        cursor = memory.scans.removeSome(cursor, REMOVALS_PER_TURN, noting);
+      } finally {
+        try {
+          failure = levels.removeEach(keys, failure);
+        } finally {
+          allKeys.writeLock().unlock();
+          writer.catchUp();
+        }
+      }
+    }
+    if (failure != null) {
+      throw failure;
+    }
   }
 
   /** Empties memory and then every tier. The shared one takes long, and misses do not wait. */
@@ -300,40 +292,41 @@ public final class TierChain<R extends Request> {
     GuardedTier failed = null;
     allKeys.writeLock().lock();
     try {
-      memory.clear(Ending.NEVER);
-      for (Level<R> level : levels) {
-        level.tier().distrust();
-        failed = level.tier().isShared() || level.tier().repair() ? failed : level.tier();
+      memory.removeAll();
+      for (GuardedTier tier : levels.tiers()) {
+        tier.distrust();
+        failed = tier.isShared() || tier.repair() ? failed : tier;
       }
     } finally {
       allKeys.writeLock().unlock();
     }
-    report(shared < 0 || levels.get(shared).tier().repair() ? failed : levels.get(shared).tier());
+    int shared = levels.shared;
+    Levels.report(shared < 0 || levels.tier(shared).repair() ? failed : levels.tier(shared));
   }
 
   /** Writes every ripe value that a tier lacks, and flushes the stores. */
   public void flush() {
-    levels.forEach(level -> level.tier().repair());
+    levels.tiers().forEach(GuardedTier::repair);
     GuardedTier failed = writer.flush();
     allKeys.readLock().lock();
     try {
-      for (Level<R> level : levels) {
-        failed = level.tier().flush() ? failed : level.tier();
+      for (GuardedTier tier : levels.tiers()) {
+        failed = tier.flush() ? failed : tier;
       }
     } finally {
       allKeys.readLock().unlock();
     }
-    report(failed);
+    Levels.report(failed);
   }
 
   /** Runs no codec, so it is safe while a C process exits. */
   public void flushStores() {
-    levels.forEach(level -> level.tier().flush());
+    levels.tiers().forEach(GuardedTier::flush);
   }
 
   /** Makes up for missed removals even if the cache is idle, since other processes may read. */
   public void repair() {
-    repairOthers();
+    levels.repairOthers();
     Invalidations watcher = invalidations;
     if (watcher != null) {
       watcher.catchUp();
@@ -349,9 +342,9 @@ public final class TierChain<R extends Request> {
     }
     allKeys.writeLock().lock();
     try {
-      boolean unused = memory.clear(ending);
+      boolean unused = memory.vacate(ending);
       if (memory.isDestroyed()) {
-        levels.forEach(level -> level.tier().close());
+        levels.tiers().forEach(GuardedTier::close);
       }
       return unused;
     } finally {
@@ -361,7 +354,7 @@ public final class TierChain<R extends Request> {
 
   public List<TierStats> stats() {
     List<TierStats> stats = new ArrayList<>();
-    levels.forEach(level -> stats.add(level.tier().stats()));
+    levels.tiers().forEach(tier -> stats.add(tier.stats()));
     return List.copyOf(stats);
   }
 
@@ -378,26 +371,6 @@ public final class TierChain<R extends Request> {
       allKeys.readLock().unlock();
       keyLocks.leave(joined);
       writer.catchUp();
-    }
-  }
-
-  /** Returns the key's bytes for each tier. */
-  private byte[][] encode(R request) {
-    byte[][] keys = new byte[levels.size()][];
-    for (int i = 0; i < keys.length; i++) {
-      keys[i] = levels.get(i).coder().encodeKey(request);
-      if (shared >= 0 && !Arrays.equals(keys[i], keys[0])) {
-        throw new CacheException(
-            Errno.EINVAL,
-            "beside a tier that reports other hosts' changes, all tiers need the same key codec");
-      }
-    }
-    return keys;
-  }
-
-  private static void report(@Nullable GuardedTier failed) {
-    if (failed != null) {
-      throw new CacheException(Errno.EIO, failed.describeFailure());
     }
   }
 }
