@@ -86,6 +86,9 @@ public final class Evictor {
         }
       } catch (LinkageError e) {
         throw new CacheException(Errno.ENOTSUP, "plain weighting needs Caffeine 2.9 or later", e);
+      } catch (IllegalStateException e) { // It finds its generated classes by name.
+        throw new CacheException(
+            Errno.ENOTSUP, "plain weighting needs all of Caffeine: exclude it from minimizing", e);
       }
       isPlain = plain;
       renewPolicy();

@@ -33,6 +33,8 @@ final class Compression {
       return Zstd.decompress(frames, (int) size);
     } catch (ZstdException e) {
       throw new IllegalArgumentException("zstd says: " + e.getMessage(), e);
+    } catch (LinkageError e) {
+      throw unlinked(e);
     }
   }
 
@@ -47,6 +49,14 @@ final class Compression {
       return size;
     } catch (IOException e) {
       throw new IllegalArgumentException("zstd says: " + e.getMessage(), e);
+    } catch (LinkageError e) {
+      throw unlinked(e);
     }
+  }
+
+  private static IllegalArgumentException unlinked(LinkageError cause) {
+    return new IllegalArgumentException(
+        "zstd cannot be linked, so if you shade it, do not relocate com.github.luben: " + cause,
+        cause);
   }
 }
