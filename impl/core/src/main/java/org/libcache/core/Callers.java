@@ -6,7 +6,13 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What one Java cache knows of each thread that calls it. */
+/**
+ * What one Java cache knows of each thread that calls it.
+ *
+ * <p>A thread refers to its {@link Caller} weakly, or a container's pooled thread would keep our
+ * class loader alive. A call in progress keeps it, and so does this if it counts hits. Any other
+ * may be collected between two calls, and must then hold nothing that matters.
+ */
 final class Callers {
   /** One thread's dealings with the cache. It must not refer to the cache. */
   static final class Caller {
@@ -32,14 +38,16 @@ final class Callers {
   private static final int MOST_COUNTING = 32;
 
   @SuppressWarnings("ThreadLocalUsage") // A callback may call any cache but its own.
-  private final ThreadLocal<Caller> callers = ThreadLocal.withInitial(this::enroll);
+  private final ThreadLocal<@Nullable WeakReference<Caller>> callers = new ThreadLocal<>();
 
   private final List<Caller> counting = new ArrayList<>();
   private long hitsOfTheDead;
   private int arrivals;
 
   Caller current() {
-    return callers.get();
+    WeakReference<Caller> known = callers.get();
+    Caller caller = known == null ? null : known.get();
+    return caller != null ? caller : enroll();
   }
 
   /** Returns the hits that threads have counted for themselves. */
@@ -50,6 +58,7 @@ final class Callers {
   /** Looks at one place only, since there may be a thread for each call. */
   private synchronized Caller enroll() {
     Caller caller = new Caller();
+    callers.set(new WeakReference<>(caller));
     int place = arrivals++ & (MOST_COUNTING - 1);
     if (place >= counting.size()) {
       caller.countsHits = counting.add(caller);

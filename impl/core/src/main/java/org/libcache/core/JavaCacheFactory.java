@@ -20,7 +20,11 @@ public final class JavaCacheFactory implements CacheFactory {
   @Override
   public <K, V extends @Nullable Object> Cache<K, V> create(
       String name, CacheAttributes<K, V> attributes) {
-    return new JavaCache<>(name, attributes, MONITOR);
+    Cache<K, V> cache = new JavaCache<>(name, attributes, MONITOR);
+    if (attributes.reportLeaks()) {
+      MONITOR.lookForLeaks(LeakReport::reportCollected, LeakReport::reportAtExit);
+    }
+    return cache;
   }
 
   @Override

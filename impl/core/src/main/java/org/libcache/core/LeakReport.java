@@ -1,13 +1,12 @@
 package org.libcache.core;
 
-import java.lang.ref.Cleaner;
+import java.lang.ref.PhantomReference;
 import java.lang.ref.Reference;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.libcache.Lease;
-import org.libcache.core.support.BackgroundTask;
 import org.libcache.core.support.Log;
 
 /**
@@ -15,21 +14,19 @@ import org.libcache.core.support.Log;
  * the value may still be in use.
  */
 final class LeakReport {
-  /** The leases of all caches that are neither closed nor collected. None is referred to. */
+  /** The leases of all caches that are neither closed nor reported. None is referred to. */
   private static final Set<Taking> OPEN = ConcurrentHashMap.newKeySet();
 
-  private static final Cleaner CLEANER =
-      Cleaner.create(body -> BackgroundTask.daemon("libcache-leaks", body));
+  /** Its stack refers to the classes on it, so it must not be kept once it has been reported. */
+  private static final class Taking extends PhantomReference<Object> {
+    final LeakReport report;
+    final Throwable stack = new Throwable("the lease was taken here");
 
-  static {
-    try {
-      Runtime.getRuntime().addShutdownHook(new Thread(LeakReport::atExit, "libcache-leaks"));
-    } catch (IllegalStateException e) {
-      // It is shutting down already.
+    Taking(LeakReport report, Object lease) {
+      super(lease, null);
+      this.report = report;
     }
   }
-
-  private record Taking(LeakReport report, Throwable stack) {}
 
   private final String cache;
   private final Set<List<StackTraceElement>> reported = ConcurrentHashMap.newKeySet();
@@ -39,29 +36,35 @@ final class LeakReport {
   }
 
   <V extends @Nullable Object> Lease<V> track(Lease<V> lease) {
-    Taking taking = new Taking(this, new Throwable("the lease was taken here"));
-    Tracked<V> tracked = new Tracked<>(lease, taking);
-    OPEN.add(taking);
+    Tracked<V> tracked = new Tracked<>(lease, this);
+    OPEN.add(tracked.taking);
     return tracked;
   }
 
   void reportOpen(String when) {
     for (Taking taking : OPEN) {
-      if (taking.report == this && isNews(taking)) {
-        Log.warn(describe("was open " + when), taking.stack);
+      if (taking.report == this) {
+        report(taking, "was open " + when);
       }
     }
   }
 
-  /** The closed ones come here too. */
-  private void collected(Taking taking) {
+  static void reportCollected() {
+    for (Taking taking : OPEN) {
+      if (taking.refersTo(null)) {
+        taking.report.report(taking, "was collected, and never closed");
+      }
+    }
+  }
+
+  private void report(Taking taking, String fate) {
     if (OPEN.remove(taking) && isNews(taking)) {
-      Log.warn(describe("was collected, and never closed"), taking.stack);
+      Log.warn(describe(fate), taking.stack);
     }
   }
 
   /** Java's logging shuts down at the same time, so this cannot use it. */
-  private static void atExit() {
+  static void reportAtExit() {
     for (Taking taking : OPEN) {
       if (taking.report.isNews(taking)) {
         System.err.println("libcache: " + taking.report.describe("was open at exit"));
@@ -81,12 +84,10 @@ final class LeakReport {
   private static final class Tracked<V extends @Nullable Object> implements Lease<V> {
     private final Lease<V> lease;
     private final Taking taking;
-    private final Cleaner.Cleanable cleaning;
 
-    Tracked(Lease<V> lease, Taking taking) {
+    Tracked(Lease<V> lease, LeakReport report) {
       this.lease = lease;
-      this.taking = taking;
-      this.cleaning = CLEANER.register(this, () -> taking.report.collected(taking));
+      this.taking = new Taking(report, this);
     }
 
     @Override
@@ -109,7 +110,6 @@ final class LeakReport {
       try {
         lease.close();
         OPEN.remove(taking);
-        cleaning.clean();
       } finally {
         Reference.reachabilityFence(this);
       }

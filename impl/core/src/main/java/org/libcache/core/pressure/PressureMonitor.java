@@ -52,8 +52,6 @@ public final class PressureMonitor implements GrowthGate {
   /** Whether the thread is, or may be about to be, asleep for minutes. */
   private volatile boolean isResting;
 
-  private boolean flushesAtShutdown;
-
   /** With no thread, the caller must {@link #work}. */
   public PressureMonitor(
       List<Gauge> gauges, LongSupplier clock, Runnable giveBack, boolean hasThread) {
@@ -99,9 +97,15 @@ public final class PressureMonitor implements GrowthGate {
     return reference;
   }
 
-  /** Stops watching a cache. */
+  /**
+   * Stops watching a cache. If it was the last, this waits for the library's threads to end, so the
+   * caller must hold none of a cache's locks.
+   */
   public void forget(WeakReference<MonitoredCache> reference) {
     watched.remove(reference);
+    if (thread != null) {
+      thread.endIfUnneeded();
+    }
   }
 
   /** Learns that a cache now needs upkeep. */
@@ -134,15 +138,20 @@ public final class PressureMonitor implements GrowthGate {
     caches().forEach(MonitoredCache::flushStores);
   }
 
-  /** Has that done when the JVM shuts down. */
-  public synchronized void flushStoresAtShutdown() {
-    try {
-      if (!flushesAtShutdown) {
-        Runtime.getRuntime().addShutdownHook(new Thread(this::flushStores, "libcache-flush"));
-        flushesAtShutdown = true;
-      }
-    } catch (IllegalStateException e) {
-      // It is shutting down already, so the caller must close its cache.
+  /** Has that done when the JVM shuts down, unless the last cache has gone by then. */
+  public void flushStoresAtShutdown() {
+    if (thread != null) {
+      thread.atShutdown("libcache-flush", this::flushStores);
+    }
+  }
+
+  /**
+   * Has leaks looked for until the last cache goes: about once a second, and once more at the end.
+   */
+  public void lookForLeaks(Runnable look, Runnable atShutdown) {
+    if (thread != null) {
+      thread.setChore(look);
+      thread.atShutdown("libcache-leaks", atShutdown);
     }
   }
 
@@ -161,7 +170,12 @@ public final class PressureMonitor implements GrowthGate {
   }
 
   boolean watchesAny() {
-    return !watched.isEmpty();
+    for (WeakReference<MonitoredCache> reference : watched) {
+      if (!reference.refersTo(null)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   @Override

@@ -1,9 +1,9 @@
 package org.libcache.core.support;
 
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.Executor;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A task that runs on a thread of its own, at least once after each request. The thread ends when
@@ -13,41 +13,87 @@ import java.util.concurrent.TimeUnit;
  * and so one that a C host's thread made would take that host's signals.
  */
 public final class BackgroundTask {
-  private static final long IDLE_SECONDS = 5;
+  private static final long IDLE_NANOS = 5_000_000_000L;
+  private static final Daemons THREADS = new Daemons();
 
-  private final Executor executor;
+  /** The number of calls of {@link #endThreads} in progress. While there is one, none idles. */
+  private static final AtomicInteger ENDINGS = new AtomicInteger();
+
+  private final Worker worker;
   private final Runnable task;
 
   public BackgroundTask(String name, Runnable task) {
-    this.task = () -> runLogging(name, task);
-    this.executor =
-        new ThreadPoolExecutor(
-            0,
-            1,
-            IDLE_SECONDS,
-            TimeUnit.SECONDS,
-            new ArrayBlockingQueue<>(1),
-            body -> daemon(name, body),
-            new ThreadPoolExecutor.DiscardPolicy());
+    this.worker = new Worker(name);
+    this.task = task;
   }
 
-  /** Returns a thread that keeps neither the JVM nor its maker's class loader alive. */
-  public static Thread daemon(String name, Runnable body) {
-    Thread thread = new Thread(null, body, name, 0, false);
-    thread.setDaemon(true);
-    thread.setContextClassLoader(BackgroundTask.class.getClassLoader());
-    return thread;
+  /** Has every task's thread end once its work is done, and waits while that is still due. */
+  public static void endThreads(BooleanSupplier isDue) {
+    ENDINGS.incrementAndGet();
+    try {
+      THREADS.awaitEnd(isDue);
+    } finally {
+      ENDINGS.decrementAndGet();
+    }
   }
 
   public void request() {
-    executor.execute(task);
+    worker.request(task);
   }
 
-  private static void runLogging(String name, Runnable task) {
-    try {
-      task.run();
-    } catch (RuntimeException | Error e) {
-      Log.warn(name + " failed, and will try again", e);
+  /** While it is idle it does not refer to the task, whose cache can therefore be collected. */
+  private static final class Worker implements Runnable {
+    private final String name;
+    private final String complaint;
+    private volatile @Nullable Runnable requested;
+    private @Nullable Thread thread;
+
+    Worker(String name) {
+      this.name = name;
+      this.complaint = name + " failed, and will try again";
+    }
+
+    synchronized void request(Runnable task) {
+      requested = task;
+      if (thread == null) {
+        thread = THREADS.start(name, this);
+      } else {
+        LockSupport.unpark(thread);
+      }
+    }
+
+    @Override
+    public void run() {
+      do {
+        Thread.interrupted(); // A callback may have set it, and parking would then be a spin.
+        idle();
+      } while (serve());
+    }
+
+    private void idle() {
+      long end = System.nanoTime() + IDLE_NANOS;
+      while (requested == null && ENDINGS.get() == 0 && end - System.nanoTime() > 0) {
+        LockSupport.parkNanos(end - System.nanoTime());
+      }
+    }
+
+    /** Says whether there was a request. If not, the next one starts another thread. */
+    private boolean serve() {
+      Runnable task;
+      synchronized (this) {
+        task = requested;
+        requested = null;
+        if (task == null) {
+          thread = null;
+          return false;
+        }
+      }
+      try {
+        task.run();
+      } catch (RuntimeException | Error e) {
+        Log.warn(complaint, e);
+      }
+      return true;
     }
   }
 }
