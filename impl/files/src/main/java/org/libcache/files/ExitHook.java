@@ -9,7 +9,8 @@ public final class ExitHook implements AutoCloseable {
 
   /** Registers the hook. If the JVM is already exiting, only closing the store flushes it. */
   public ExitHook(Flushable store) {
-    thread = new Thread(() -> flush(store), "libcache-flush");
+    // It inherits nothing, since its maker's class loader may be due to go before the store.
+    thread = new Thread(null, () -> flush(store), "libcache-flush", 0, false);
     ifNotExiting(() -> Runtime.getRuntime().addShutdownHook(thread));
   }
 

@@ -108,7 +108,8 @@ public final class Records implements AutoCloseable {
       try {
         return task.run(current);
       } catch (IllegalStateException e) {
-        if (current.equals(view)) {
+        View latest = view;
+        if (current.main.equals(latest.main) && current.journal.equals(latest.journal)) {
           throw closed ? new IOException(file + " is closed", e) : new IOException(e);
         }
       } catch (InternalError e) {

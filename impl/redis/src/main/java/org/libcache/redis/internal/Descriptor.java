@@ -49,6 +49,8 @@ final class Descriptor implements Closeable {
   private final MemorySegment output = arena.allocate(BUFFER_BYTES);
   private final MemorySegment readable = arena.allocateFrom(JAVA_INT, 0, POLLIN);
   private final MemorySegment writable = arena.allocateFrom(JAVA_INT, 0, POLLOUT);
+  private final InetAddress address;
+  private final short family;
   private final long number;
 
   /** How many bytes the input has, and how many of those have been read. */
@@ -61,15 +63,15 @@ final class Descriptor implements Closeable {
 
   private boolean isClosed;
 
-  Descriptor(InetAddress address, int port, Deadline deadline) throws IOException {
-    short family = address instanceof Inet6Address ? AF_INET6 : AF_INET;
+  Descriptor(InetAddress address) throws IOException {
+    this.address = address;
+    family = address instanceof Inet6Address ? AF_INET6 : AF_INET;
     number = Libc.check(SOCKET.call(family, STREAM_NONBLOCK_CLOEXEC), "make", "a socket");
     try {
       readable.set(JAVA_INT, 0, (int) number);
       writable.set(JAVA_INT, 0, (int) number);
       setOption(IPPROTO_TCP, TCP_NODELAY, 1);
       setOption(SOL_SOCKET, SO_LINGER, 1, 0); // What is unsent at closing must never arrive.
-      connect(socketAddress(family, address, port), deadline);
     } catch (IOException | RuntimeException | Error e) {
       close();
       throw e;
@@ -83,7 +85,7 @@ final class Descriptor implements Closeable {
   }
 
   /** Returns a {@code sockaddr_in} or a {@code sockaddr_in6}. */
-  private MemorySegment socketAddress(short family, InetAddress address, int port) {
+  private MemorySegment socketAddress(int port) {
     ByteBuffer bytes = ByteBuffer.allocate(28);
     bytes.order(ByteOrder.nativeOrder()).putShort(family);
     bytes.order(ByteOrder.BIG_ENDIAN).putShort((short) port);
@@ -95,16 +97,22 @@ final class Descriptor implements Closeable {
     return arena.allocateFrom(JAVA_BYTE, bytes.array());
   }
 
-  private void connect(MemorySegment address, Deadline deadline) throws IOException {
-    long result = CONNECT.call(number, address.address(), address.byteSize());
-    if (result == -EINPROGRESS) {
-      await(writable, deadline);
-      MemorySegment error = arena.allocateFrom(JAVA_INT, 0, Integer.BYTES);
-      GETSOCKOPT.call(
-          number, SOL_SOCKET, SO_ERROR, error.address(), error.address() + Integer.BYTES);
-      result = -error.get(JAVA_INT, 0);
+  void connect(int port, Deadline deadline) throws IOException {
+    enter();
+    try {
+      MemorySegment peer = socketAddress(port);
+      long result = CONNECT.call(number, peer.address(), peer.byteSize());
+      if (result == -EINPROGRESS) {
+        await(writable, deadline);
+        MemorySegment error = arena.allocateFrom(JAVA_INT, 0, Integer.BYTES);
+        GETSOCKOPT.call(
+            number, SOL_SOCKET, SO_ERROR, error.address(), error.address() + Integer.BYTES);
+        result = -error.get(JAVA_INT, 0);
+      }
+      Libc.check(result, "connect", "to it");
+    } finally {
+      leave();
     }
-    Libc.check(result, "connect", "to it");
   }
 
   /** Returns the number of bytes, or -1 at the end. */

@@ -9,6 +9,7 @@ import java.lang.ref.WeakReference;
 import java.net.InetAddress;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ThreadLocalRandom;
@@ -27,6 +28,7 @@ import redis.clients.jedis.Protocol.Command;
 final class Keeper implements Link.Listener, Closeable {
   private static final long FIRST_PAUSE_NANOS = 50_000_000;
   private static final long LONGEST_PAUSE_NANOS = 1_000_000_000;
+  private static final Duration LONGEST_WAIT_FOR_END = Duration.ofSeconds(2);
   private static final Pattern OWN_ADDRESS = Pattern.compile(" addr=(\\S+)");
 
   private final Settings settings;
@@ -37,6 +39,7 @@ final class Keeper implements Link.Listener, Closeable {
 
   private final CountDownLatch hasTried = new CountDownLatch(1);
   private final Thread thread;
+  private volatile @Nullable TimedSocket socket;
   private volatile @Nullable Link link;
   private volatile IOException failure = Deadline.missed();
   private volatile boolean isClosed;
@@ -99,7 +102,9 @@ final class Keeper implements Link.Listener, Closeable {
       }
       hasTried.countDown();
       pause = System.nanoTime() - start > LONGEST_PAUSE_NANOS ? FIRST_PAUSE_NANOS : pause;
-      LockSupport.parkNanos(pause / 2 + ThreadLocalRandom.current().nextLong(pause / 2));
+      if (isWanted()) {
+        LockSupport.parkNanos(pause / 2 + ThreadLocalRandom.current().nextLong(pause / 2));
+      }
       pause = Math.min(2 * pause, LONGEST_PAUSE_NANOS);
     }
   }
@@ -128,7 +133,12 @@ final class Keeper implements Link.Listener, Closeable {
   }
 
   private Link connect(InetAddress address, Deadline deadline) throws IOException {
-    Session session = new Session(settings, address, deadline);
+    TimedSocket fresh = new TimedSocket(address, deadline);
+    socket = fresh;
+    if (isClosed) {
+      fresh.close();
+    }
+    Session session = new Session(settings, fresh, deadline);
     try {
       succeedLast(session, deadline);
       Link made = new Link(session, new Readers(settings, address), settings.timeout(), this);
@@ -202,13 +212,25 @@ final class Keeper implements Link.Listener, Closeable {
     return !isClosed && !watcher.refersTo(null);
   }
 
+  /** Waits for the thread to end, since a container looks for it straight afterwards. */
   @Override
   public void close() {
     isClosed = true;
+    TimedSocket latest = socket;
+    if (latest != null) {
+      latest.close();
+    }
     Link current = link;
     if (current != null) {
       current.close();
     }
     LockSupport.unpark(thread);
+    try {
+      if (!thread.equals(Thread.currentThread())) {
+        Deadline.after(LONGEST_WAIT_FOR_END).await(nanos -> thread.join(Duration.ofNanos(nanos)));
+      }
+    } catch (SocketTimeoutException e) {
+      // It is looking up the host's name, which nothing can cut short.
+    }
   }
 }

@@ -23,7 +23,15 @@ final class Readers implements Closeable {
   /** A router may forget a connection that is idle for long, and tell nobody. */
   private static final Duration LONGEST_IDLE = Duration.ofSeconds(30);
 
-  private record Idle(Session session, Deadline end) {}
+  /** It is compared, and a record's equals would have the JDK keep our class loader. */
+  private static final class Idle {
+    final Session session;
+    final Deadline end = Deadline.after(LONGEST_IDLE);
+
+    Idle(Session session) {
+      this.session = session;
+    }
+  }
 
   private final Settings settings;
   private final InetAddress address;
@@ -49,7 +57,8 @@ final class Readers implements Closeable {
           // The server closed it while it was idle.
         }
       }
-      return call(new Session(settings, address, deadline), command, deadline);
+      Session session = new Session(settings, new TimedSocket(address, deadline), deadline);
+      return call(session, command, deadline);
     } finally {
       places.release();
     }
@@ -71,7 +80,7 @@ final class Readers implements Closeable {
   }
 
   private void keep(Session session) {
-    idle.addFirst(new Idle(session, Deadline.after(LONGEST_IDLE)));
+    idle.addFirst(new Idle(session));
     if (isClosed) {
       trim();
     }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.Socket;
 import java.util.HashMap;
 import java.util.List;
@@ -29,9 +28,11 @@ final class Session implements Closeable {
 
   private final Connection connection;
 
-  Session(Settings settings, InetAddress address, Deadline deadline) throws IOException {
-    plain = new TimedSocket(address, settings.port(), deadline);
+  /** Takes over a socket that is not connected yet. */
+  Session(Settings settings, TimedSocket plain, Deadline deadline) throws IOException {
+    this.plain = plain;
     try {
+      plain.connectTo(settings.port());
       SSLContext tls = settings.tls();
       socket = tls == null ? plain : Tls.over(plain, tls, settings.host(), settings.port());
       connection = new Connection(() -> socket);

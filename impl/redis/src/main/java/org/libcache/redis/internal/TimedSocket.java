@@ -16,11 +16,16 @@ final class TimedSocket extends Socket {
 
   private final Descriptor descriptor;
 
-  TimedSocket(InetAddress address, int port, Deadline deadline) throws IOException {
+  TimedSocket(InetAddress address, Deadline deadline) throws IOException {
     super((SocketImpl) null);
     toRead = deadline;
     toWrite = deadline;
-    descriptor = new Descriptor(address, port, deadline);
+    descriptor = new Descriptor(address);
+  }
+
+  /** This is apart from making it, so that another thread can cut it short by closing. */
+  void connectTo(int port) throws IOException {
+    descriptor.connect(port, toWrite);
   }
 
   @Override

@@ -2,6 +2,7 @@ package org.libcache.restic.internal;
 
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 import org.libcache.files.Digests;
 
 /** A SHA-256, which names a blob by its plaintext, or a file by its bytes. */
@@ -43,6 +44,21 @@ public record Id(long first, long second, long third, long fourth) {
         .putLong(third)
         .putLong(fourth)
         .array();
+  }
+
+  /** The JDK keeps the class of a record whose equals it last generated, and so its loader. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Id id
+        && id.first == first
+        && id.second == second
+        && id.third == third
+        && id.fourth == fourth;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(((first * 31 + second) * 31 + third) * 31 + fourth);
   }
 
   @Override

@@ -14,7 +14,11 @@ import java.util.Map;
  * quotes none of the text, since that may be secret.
  */
 final class Json {
-  private static final JsonFactory FACTORY = new JsonFactory();
+  /** Buffers that stayed on a container's threads would keep our class loader alive. */
+  private static final JsonFactory FACTORY =
+      JsonFactory.builder()
+          .disable(JsonFactory.Feature.USE_THREAD_LOCAL_FOR_BUFFER_RECYCLING)
+          .build();
 
   /** Is shown each object as it ends, so inner ones first. */
   interface Visitor {
