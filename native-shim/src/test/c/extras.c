@@ -2,6 +2,7 @@
 #include <cache_callbacks.h>
 #include <cache_ext.h>
 #include <cache_private.h>
+#include <time.h>
 
 #include "../../main/c/text.h"
 #include "check.h"
@@ -60,6 +61,48 @@ static void statistics(void) {
   cache_stats_t older = {.misses = 77};
   CHECK_EQUAL(cache_get_stats(cache, &older, offsetof(cache_stats_t, misses)), 0);
   CHECK(older.hits == 11 && older.misses == 77);
+}
+
+static long milliseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+enum { IDLE_MILLISECONDS = 200 };
+
+/* Uses a key now and then, and once holds its value for longer than it may idle. */
+static void keep_using(cache_t *cache, void *key, void *value) {
+  long last_use = milliseconds();
+  CHECK_EQUAL(cache_set_and_retain(cache, key, value, 1), 0);
+  for (int step = 0; step < 12; step++) {
+    if (step == 10) {
+      usleep(1500 * IDLE_MILLISECONDS);
+      last_use = milliseconds();
+    }
+    CHECK_EQUAL(cache_release_value(cache, value), 0);
+    usleep(100 * IDLE_MILLISECONDS);
+    long now = milliseconds();
+    if (cache_get_and_retain(cache, key, &value) != 0) {
+      CHECK(milliseconds() - last_use >= IDLE_MILLISECONDS - 2); /* The machine stalled. */
+      return;
+    }
+    last_use = now;
+  }
+  CHECK_EQUAL(cache_release_value(cache, value), 0);
+}
+
+static void gets_and_releases_are_uses(void) {
+  cache_t *cache = plain_cache();
+  CHECK_EQUAL(cache_set_time_to_idle(cache, IDLE_MILLISECONDS), 0);
+  use(cache, 3);
+  keep_using(cache, POINTER(1), POINTER(1));
+  keep_using(cache, POINTER(2), POINTER(1)); /* an alias */
+  usleep(1000 * IDLE_MILLISECONDS);
+  void *value;
+  for (uintptr_t key = 1; key <= 3; key++) {
+    CHECK_EQUAL(cache_get_and_retain(cache, POINTER(key), &value), ENOENT);
+  }
 }
 
 static void *see_no_error(void *unused) {
@@ -126,6 +169,7 @@ static void null_is_survived(void) {
 int main(int argc, char **argv) {
   static const scenario_t scenarios[] = {SCENARIO(statistics),
                                          SCENARIO(errors),
+                                         SCENARIO(gets_and_releases_are_uses),
                                          SCENARIO(printing),
                                          SCENARIO(destroy_gives_up_one_reference),
                                          SCENARIO(null_is_survived),

@@ -100,6 +100,24 @@ static void read_back(void) {
   CHECK_EQUAL(cache_destroy(cache), 0);
 }
 
+static void *decode_at_size(const void *bytes, size_t size, cache_cost_t *cost, void *user_data) {
+  *cost = size;
+  return decode_key(bytes, size, user_data);
+}
+
+static void costs_disagree(void) {
+  create();
+  cache_set_cost_hint(cache, 500);
+  cache_codec_t codec = {1, encode, decode_key, encode, decode_at_size};
+  CHECK_EQUAL(cache_add_tier(cache, getenv("TIER"), &codec), 0);
+  for (long key = 200; key < 300; key++) {
+    put(key, key, 0);
+  }
+  for (long key = 200; key < 300; key++) {
+    CHECK_EQUAL(version_of(key), key);
+  }
+}
+
 static _Noreturn void churn(volatile long *step) {
   open_cache();
   for (;; ++*step) {
@@ -251,6 +269,7 @@ int main(int argc, char **argv) {
   static const scenario_t scenarios[] = {SCENARIO(write_and_return),
                                          SCENARIO(write_and_destroy),
                                          SCENARIO(read_back),
+                                         SCENARIO(costs_disagree),
                                          SCENARIO(killed_writers),
                                          SCENARIO(expiry_reaches_the_fast_path),
                                          SCENARIO(mistakes),

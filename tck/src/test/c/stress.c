@@ -189,6 +189,7 @@ static void run_workers(void) {
   for (long i = 0; i < threads; i++) {
     pthread_join(workers[i], NULL);
   }
+  CHECK_EQUAL(cache_set_time_to_idle(cache, 0), 0); /* so that the counts stand still */
   cache_stats_t stats;
   CHECK_EQUAL(cache_get_stats(cache, &stats, sizeof stats), 0);
   CHECK_EQUAL(stats.hits, hits);
@@ -207,6 +208,13 @@ static void churn(void) {
 
 static void churn_purging(void) {
   create(true);
+  run_workers();
+}
+
+/* Keys expire all the time, under readers who record their uses. */
+static void churn_idling(void) {
+  create(false);
+  CHECK_EQUAL(cache_set_time_to_idle(cache, 1), 0);
   run_workers();
 }
 
@@ -307,6 +315,7 @@ static void resizing(void) {
         set_pair(i / 32 % STABLE); /* so that stable keys land in high slots */
       }
     }
+    CHECK_EQUAL(cache_set_time_to_idle(cache, round % 4 < 2 ? 0 : 86400000), 0);
     for (unsigned i = 0; i < PASSING; i++) {
       char key[64];
       name(key, STABLE + i * 7 % PASSING);
@@ -357,7 +366,8 @@ static void last_holder_frees(void) {
 
 int main(int argc, char **argv) {
   static const scenario_t scenarios[] = {
-      SCENARIO(churn),    SCENARIO(churn_purging),     SCENARIO(many_keys),
-      SCENARIO(resizing), SCENARIO(last_holder_frees), {NULL, NULL}};
+      SCENARIO(churn),     SCENARIO(churn_purging), SCENARIO(churn_idling),
+      SCENARIO(many_keys), SCENARIO(resizing),      SCENARIO(last_holder_frees),
+      {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

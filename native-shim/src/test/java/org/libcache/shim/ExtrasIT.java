@@ -13,6 +13,7 @@ class ExtrasIT {
   @ValueSource(
       strings = {
         "statistics",
+        "gets_and_releases_are_uses",
         "destroy_gives_up_one_reference",
         "null_is_survived",
         "every_byte_of_a_short_key_counts"

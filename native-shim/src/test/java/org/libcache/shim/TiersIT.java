@@ -67,6 +67,16 @@ class TiersIT {
   }
 
   @Test
+  void costsThatAreNotBytesAreWarnedOfOnce() {
+    Command.Result result = run(Programs.built("tiers.c"), "costs_disagree", MTAC).run();
+    assertThat(result.status()).isZero();
+    assertThat(result.err().lines())
+        .singleElement()
+        .asString()
+        .contains("cost of about 1,", "about 250", "limit of 500", "value_decode_cb");
+  }
+
+  @Test
   void mistakesAreNamed() {
     assertThat(run(Programs.built("tiers.c"), "mistakes", MTAC).output())
         .isEqualTo(

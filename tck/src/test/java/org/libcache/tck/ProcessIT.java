@@ -75,6 +75,7 @@ class ProcessIT {
     "plain, churn, 1",
     "plain, churn, 0",
     "plain, churn_purging, 1",
+    "plain, churn_idling, 1",
     "plain, last_holder_frees, 1",
     "plain, resizing, 1",
     "sanitized, churn, 1",

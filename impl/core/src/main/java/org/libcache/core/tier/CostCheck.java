@@ -30,8 +30,9 @@ final class CostCheck {
     }
   }
 
+  /** A byte that costs 1 says nothing either way. */
   void decoded(long cost, int size) {
-    if (matters()) {
+    if (matters() && (cost != size || size > 1)) {
       synchronized (this) {
         isSettled |= cost != size;
         decodesAtSize = true;
