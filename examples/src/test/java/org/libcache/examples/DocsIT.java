@@ -2,6 +2,7 @@ package org.libcache.examples;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchIllegalArgumentException;
+import static org.libcache.examples.Block.all;
 
 import java.io.IOException;
 import java.lang.reflect.Method;
@@ -11,7 +12,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.ServiceLoader;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -26,16 +26,7 @@ import org.libcache.tier.StoreUri;
 
 /** Holds the README and the docs to the product: runs their code, and follows their links. */
 class DocsIT {
-  private static final Pattern BLOCK = Pattern.compile("(?ms)^```(\\w+)\\n(.*?)^```");
-
   @TempDir Path directory;
-
-  private record Block(Path page, String language, String code) {
-    @Override
-    public String toString() {
-      return language + " in " + page.getFileName();
-    }
-  }
 
   private static List<Path> pages() throws IOException {
     try (Stream<Path> docs = Files.list(Tree.ROOT.resolve("docs"))) {
@@ -48,16 +39,11 @@ class DocsIT {
   static List<Block> blocks() throws IOException {
     List<Block> blocks = new ArrayList<>();
     for (Path page : pages()) {
-      BLOCK
-          .matcher(Files.readString(page))
-          .results()
-          .forEach(found -> blocks.add(new Block(page, found.group(1), found.group(2))));
+      if (!page.equals(CaffeinePageIT.PAGE)) {
+        blocks.addAll(Block.of(page));
+      }
     }
     return blocks;
-  }
-
-  private static List<String> all(String regex, String text) {
-    return Pattern.compile(regex).matcher(text).results().map(found -> found.group(1)).toList();
   }
 
   private static String read(String file) throws IOException {
@@ -67,9 +53,10 @@ class DocsIT {
   @ParameterizedTest
   @MethodSource("blocks")
   void theCodeRuns(Block block) throws IOException {
-    try (RedisServer server = block.code.contains("6379") ? new RedisServer(directory) : null) {
-      String code = server == null ? block.code : block.code.replace("6379", "" + server.port());
-      switch (block.language) {
+    try (RedisServer server = block.code().contains("6379") ? new RedisServer(directory) : null) {
+      String code =
+          server == null ? block.code() : block.code().replace("6379", "" + server.port());
+      switch (block.language()) {
         case "c" -> checkOutput(code, Command.program(buildC(code)));
         case "java" -> checkOutput(code, java(code));
         case "sh" -> runShell(code);
@@ -93,8 +80,7 @@ class DocsIT {
   }
 
   private Command java(String code) throws IOException {
-    String imports = String.join("\n", all("(?m)^(import .*)", code));
-    String main = imports + "\nvoid main() throws Exception {" + code.replace(imports, "") + "}";
+    String main = Block.wrap(code, "void main() throws Exception {", "}");
     return Command.program(
             Tree.JAVA,
             "-XX:TieredStopAtLevel=1",
@@ -111,7 +97,8 @@ class DocsIT {
       assertThat(read(".ci/run").lines()).containsAll(all("(?m)^(make \\w+)", code));
       return;
     }
-    buildC(blocks().stream().filter(b -> b.language.equals("c")).findFirst().orElseThrow().code);
+    buildC(
+        blocks().stream().filter(b -> b.language().equals("c")).findFirst().orElseThrow().code());
     String setUp = "make() { command make -s -o all -C \"$ROOT\" \"$@\"; }\n";
     if (code.contains("repo=backups")) {
       setUp += "echo secret >password.txt; restic -r backups -p password.txt init\n";
