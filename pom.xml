@@ -26,6 +26,7 @@
     <module>tools/cachectl</module>
     <module>tools/git-status-cache</module>
     <module>tck</module>
+    <module>deployment</module>
     <module>examples</module>
     <module>benchmarks</module>
   </modules>
