@@ -70,7 +70,12 @@ final class JavaCache<K, V extends @Nullable Object> extends ErrnoCalls<K, V>
     memory.setCostLimit(attributes.costLimit());
     memory.setCountLimit(attributes.countLimit());
     memory.setStrictLimits(attributes.strictLimits());
-    memory.setPlainWeighting(attributes.plainWeighting());
+    try {
+      memory.setPlainWeighting(attributes.plainWeighting());
+    } catch (CacheException e) {
+      engine.vacate(Ending.ALWAYS); // Nobody else can close it, and it would keep our thread.
+      throw e;
+    }
     memory.setMinimumCount(attributes.minimumCount());
     engine.defaultMillisToLive = Clock.millisOf(attributes.timeToLive());
     engine.setMillisToIdle(Clock.millisOf(attributes.timeToIdle()));

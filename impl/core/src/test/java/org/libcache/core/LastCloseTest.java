@@ -128,7 +128,7 @@ class LastCloseTest {
     }
   }
 
-  private static List<String> ourThreads() {
+  static List<String> ourThreads() {
     return Thread.getAllStackTraces().keySet().stream()
         .map(Thread::getName)
         .filter(name -> name.startsWith("libcache-"))

@@ -47,6 +47,7 @@ class OldCaffeineTest {
             Cache.create("old", attributes.costLimit(300).timeToLive(Duration.ofHours(1)).build());
       } catch (CacheException e) {
         System.out.println(e.getMessage());
+        assertThat(LastCloseTest.ourThreads()).isEmpty();
         return;
       }
       for (int i = 0; i < 10_000; i++) {
