@@ -28,6 +28,14 @@ public interface Tier extends Closeable {
    */
   boolean put(byte[] key, byte[] value, long expiresAt) throws IOException;
 
+  /**
+   * Says why {@link #put} has just given false for these, in a clause that names the remedy if
+   * there is one. A cache logs that for the first value that is refused.
+   */
+  default String whyRefused(byte[] key, byte[] value, long expiresAt) {
+    return "it does not fit the store";
+  }
+
   /** Removes the key's value, and says whether there was one. A cache calls this for every set. */
   boolean remove(byte[] key) throws IOException;
 

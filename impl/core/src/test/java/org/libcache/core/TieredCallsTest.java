@@ -95,6 +95,15 @@ class TieredCallsTest {
   }
 
   @Test
+  void theFirstValueThatATierRefusesIsLoggedWithTheReason() {
+    create(WriteMode.THROUGH);
+    cache.put("a", LONG + LONG);
+    cache.put("b", LONG + LONG);
+    assertThat(warnings).singleElement().asString().contains("32 bytes", "does not fit");
+    assertThat(cache.stats().tiers().get(0).rejections()).isEqualTo(2);
+  }
+
+  @Test
   void aDecodedValueWhoseCostCannotBeFoundIsReleased() {
     attributes.cost((key, value) -> Long.parseLong(value)).valueRelease(events::add);
     create(WriteMode.THROUGH);

@@ -1,6 +1,7 @@
 package org.libcache.core.tier;
 
 import java.io.IOException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -98,6 +99,7 @@ public final class GuardedTier {
   private final AtomicLong writes = new AtomicLong();
   private final AtomicLong rejections = new AtomicLong();
   private final AtomicLong errors = new AtomicLong();
+  private final AtomicBoolean warnedOfRefusal = new AtomicBoolean();
   private volatile boolean isShared;
   private volatile @Nullable Throwable lastFailure;
   private volatile boolean warnedOfCodec;
@@ -135,7 +137,7 @@ public final class GuardedTier {
   }
 
   Outcome put(byte[] key, byte[] value, long expiresAt) {
-    Outcome outcome = puts.attempt(() -> tier.put(key, value, expiresAt));
+    Outcome outcome = puts.attempt(() -> write(key, value, expiresAt));
     if (outcome != Outcome.FAILED) {
       (outcome == Outcome.DONE ? writes : rejections).incrementAndGet();
     }
@@ -227,6 +229,19 @@ public final class GuardedTier {
   private boolean read(byte[] key, Tier.@Nullable Stored[] into) throws IOException {
     into[0] = tier.get(key);
     return into[0] != null;
+  }
+
+  /** A value that has expired on its way is no news. */
+  private boolean write(byte[] key, byte[] value, long expiresAt) throws IOException {
+    boolean isKept = tier.put(key, value, expiresAt);
+    if (!isKept && expiresAt > System.currentTimeMillis() && !warnedOfRefusal.getAndSet(true)) {
+      Log.warn(
+          ("the tier " + name + " refused a value of " + value.length + " bytes: ")
+              + tier.whyRefused(key, value, expiresAt)
+              + ". It stays in memory only, and later refusals are only counted",
+          null);
+    }
+    return isKept;
   }
 
   private boolean clearTier() throws IOException {
