@@ -18,11 +18,21 @@ public interface StoreProvider {
   Inspector inspect(StoreUri uri) throws IOException;
 
   /**
+   * Says whether the store reads the option {@code namespace} itself, as it must if clearing one
+   * namespace is to spare the others. By default not: then {@link #of} puts a prefix on its keys.
+   */
+  default boolean separatesNamespaces() {
+    return false;
+  }
+
+  /**
    * Returns the provider for a URI's scheme.
    *
    * @throws IllegalArgumentException if there is none, or it cannot be loaded, as on too old a Java
    */
   static StoreProvider of(StoreUri uri) {
-    return new StoreLookup(uri.scheme()).find();
+    StoreProvider store = new StoreLookup(uri.scheme()).find();
+    boolean needsHelp = uri.option(Namespaces.OPTION) != null && !store.separatesNamespaces();
+    return needsHelp ? new Namespaces(store) : store;
   }
 }

@@ -9,11 +9,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.libcache.spi.Sizes;
 
@@ -104,15 +106,30 @@ public final class StoreUri {
     return choice(WRITE, "through", "back").equals("back") ? WriteMode.BACK : WriteMode.THROUGH;
   }
 
-  /** Refuses any option but these and {@code write}. */
+  StoreUri without(String name) {
+    StoreUri rest = new StoreUri(scheme, location);
+    rest.options.putAll(options);
+    rest.options.remove(name);
+    return rest;
+  }
+
+  /**
+   * Refuses any option but these and {@code write}. A store lists {@code namespace} only if it
+   * {@link StoreProvider#separatesNamespaces reads that}.
+   */
   public void allowOnly(String... names) {
     for (String name : options.keySet()) {
       if (!name.equals(WRITE) && !List.of(names).contains(name)) {
+        if (name.equals(Namespaces.OPTION)) {
+          throw new IllegalArgumentException("for namespace, get the store from StoreProvider.of");
+        }
+        Set<String> all = new LinkedHashSet<>(List.of(names));
+        all.add(Namespaces.OPTION);
         throw new IllegalArgumentException(
             scheme
                 + (mayHoldPassword() ? " has no such option" : " has no option " + name)
                 + "; it has "
-                + String.join(", ", names)
+                + String.join(", ", all)
                 + " and write");
       }
     }

@@ -156,7 +156,10 @@ class DocsIT {
               .toList()
               .getLast();
       assertThat(all("`([a-z-]+)[`=]", section))
-          .contains(all("it has (.*) and write", refusal).getFirst().split(", "));
+          .contains(
+              all("it has (.*) and write", refusal.replace(", namespace", ""))
+                  .getFirst()
+                  .split(", "));
     }
   }
 }

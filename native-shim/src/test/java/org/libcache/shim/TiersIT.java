@@ -81,7 +81,7 @@ class TiersIT {
     assertThat(run(Programs.built("tiers.c"), "mistakes", MTAC).output())
         .isEqualTo(
             """
-            22 mtac has no option wdith; it has width, validity, keys and write
+            22 mtac has no option wdith; it has width, validity, keys, namespace and write
             22 /x does not exist yet, so it needs a width
             5 /version is not an MTAC file, and is left as it is
             22 no store has the scheme tape; there is mtac, redis, rediss, restic, stumble

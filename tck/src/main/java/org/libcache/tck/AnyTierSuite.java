@@ -125,6 +125,26 @@ public abstract class AnyTierSuite {
   }
 
   @Test
+  final void keysUnderAnotherNamespaceAreMisses() throws IOException {
+    String prefix = uri(directory) + (uri(directory).contains("?") ? "&" : "?") + "namespace=";
+    try (Tier plain = open();
+        Tier users = TierProcess.open(prefix + "users");
+        Tier user = TierProcess.open(prefix + "user")) {
+      put(plain, 0, 2, 1);
+      put(users, 1, 2, 2);
+      assertThat(user.get(("s" + new String(key(1), UTF_8)).getBytes(UTF_8))).isNull();
+      assertThat(user.remove(key(1))).isFalse();
+      assertThat(List.of(version(plain, 1), version(plain, 2), version(users, 0)))
+          .containsExactly(1L, -1L, -1L);
+    }
+    try (Tier users = TierProcess.open(prefix + "users")) {
+      assertThat(version(users, 1)).isEqualTo(2);
+      users.clear();
+      assertThat(version(users, 1)).isEqualTo(-1);
+    }
+  }
+
+  @Test
   final void expiryIsKeptAndObeyed() throws IOException {
     long now = System.currentTimeMillis();
     try (Tier tier = open()) {
