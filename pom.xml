@@ -22,6 +22,7 @@
     <module>impl/restic</module>
     <module>impl/stumble</module>
     <module>impl/purgeable</module>
+    <module>impl/spring</module>
     <module>native-shim</module>
     <module>tools/cachectl</module>
     <module>tools/git-status-cache</module>

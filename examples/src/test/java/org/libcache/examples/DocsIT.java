@@ -39,7 +39,8 @@ class DocsIT {
   static List<Block> blocks() throws IOException {
     List<Block> blocks = new ArrayList<>();
     for (Path page : pages()) {
-      if (!page.equals(CaffeinePageIT.PAGE)) {
+      // Spring's page needs Spring Boot, so the tests of impl/spring run it.
+      if (!page.equals(CaffeinePageIT.PAGE) && !page.endsWith("spring.md")) {
         blocks.addAll(Block.of(page));
       }
     }
