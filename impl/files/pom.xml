@@ -16,6 +16,7 @@
 
   <properties>
     <libcache.descriptor.phase>prepare-package</libcache.descriptor.phase>
+    <argLine>--enable-native-access=ALL-UNNAMED</argLine>
     <maven.javadoc.skip>true</maven.javadoc.skip>
   </properties>
 

@@ -23,53 +23,76 @@ public final class FileName {
       long size,
       long modifiedNanos,
       boolean isRegular,
-      boolean isDeleted) {
+      boolean isDeleted,
+      int owner,
+      int group,
+      int mode,
+      long bytesOnDisk) {
     /** Tells one file from another, for as long as it is open. */
     public boolean isSameFile(@Nullable Status other) {
       return other != null && other.inode == inode && other.device == device;
     }
   }
 
-  private static final int AT_FDCWD = -100;
+  static final int AT_FDCWD = -100;
+  static final int O_RDWR = 2;
+  static final int O_CLOEXEC_NONBLOCK = 0x80000 | 0x800;
+
   private static final int AT_SYMLINK_NOFOLLOW = 0x100;
   private static final int AT_EMPTY_PATH = 0x1000;
-  private static final int STATX_FIELDS = 0x345;
+  private static final int STATX_FIELDS = 0x75f;
   private static final int STATX_BYTES = 256;
   private static final int S_IFMT = 0xf000;
   private static final int S_IFREG = 0x8000;
-  private static final int O_RDWR = 2;
-  private static final int O_CREAT_EXCL = 0x40 | 0x80;
-  private static final int O_CREAT = 0x40;
-  private static final int O_CLOEXEC_NONBLOCK = 0x80000 | 0x800;
-  private static final int PRIVATE_FILE = 0x180;
-  private static final int PRIVATE_DIRECTORY = 0x1c0;
+  private static final int PATH_MAX = 4096;
 
   /** One character for each byte. */
   private final String bytes;
 
-  private FileName(String bytes) {
+  /** Names that are derived from this one have it too. */
+  private final Creator creator;
+
+  private FileName(String bytes, Creator creator) {
     this.bytes = bytes;
+    this.creator = creator;
   }
 
   public static FileName of(Path path) {
     String escaped = path.toUri().getRawPath().replace("+", "%2B");
-    FileName name = new FileName(URLDecoder.decode(escaped, ISO_8859_1));
+    FileName name = ofBytes(URLDecoder.decode(escaped, ISO_8859_1));
     return escaped.length() > 1 ? name.minus("/") : name;
   }
 
   /** Takes an absolute path with one character for each byte. */
   public static FileName ofBytes(String bytes) {
-    return new FileName(bytes);
+    return new FileName(bytes, Creator.PRIVATE);
+  }
+
+  /**
+   * Returns this name as a store's. While it exists, a file that is made under a name derived from
+   * this one gets its owner, group, mode, ACL and attributes.
+   */
+  public FileName asStoreFile() {
+    return new FileName(bytes, new Creator(this, List.of()));
+  }
+
+  /**
+   * Returns this name as a store's directory. What is made in it takes after the first of these
+   * files that it has, and is private if it has none. What is made deeper takes after its own
+   * directory.
+   */
+  public FileName asStoreDirectory(String... markers) {
+    return new FileName(bytes, new Creator(this, List.of(markers)));
   }
 
   public FileName plus(String suffix) {
-    return new FileName(bytes + suffix);
+    return new FileName(bytes + suffix, creator);
   }
 
   /** Returns the name without an ending in ASCII, if it has that. */
   public FileName minus(String suffix) {
     return bytes.endsWith(suffix)
-        ? new FileName(bytes.substring(0, bytes.length() - suffix.length()))
+        ? new FileName(bytes.substring(0, bytes.length() - suffix.length()), creator)
         : this;
   }
 
@@ -79,7 +102,30 @@ public final class FileName {
   }
 
   public FileName parent() {
-    return new FileName(bytes.substring(0, Math.max(1, bytes.lastIndexOf('/'))));
+    return new FileName(bytes.substring(0, Math.max(1, bytes.lastIndexOf('/'))), creator);
+  }
+
+  boolean isInside(FileName directory) {
+    return !equals(directory) && bytes.startsWith(directory.child("").bytes);
+  }
+
+  /** Returns where this leads if it is a symbolic link, even if nothing is there; or else this. */
+  public FileName followLinks() throws IOException {
+    try (Arena arena = Arena.ofConfined()) {
+      MemorySegment buffer = arena.allocate(PATH_MAX + 1);
+      long length = call(Libc.READLINK, buffer.address(), PATH_MAX);
+      if (length <= 0) {
+        return this;
+      }
+      status(); // The kernel refuses a loop, and a link that it does not trust.
+      String target = buffer.getString(0, ISO_8859_1);
+      FileName next = target.startsWith("/") ? new FileName(target, creator) : sibling(target);
+      return (next.bytes.length() > 1 ? next.minus("/") : next).followLinks();
+    }
+  }
+
+  private FileName sibling(String name) {
+    return parent().child("").plus(name);
   }
 
   /** Returns the name within its directory, if that is ASCII. */
@@ -131,18 +177,24 @@ public final class FileName {
 
   /** Makes the file, and its directories, if they are missing. */
   public OpenFile openOrCreate() throws IOException {
-    long result = call(Libc.OPEN, O_RDWR | O_CREAT | O_CLOEXEC_NONBLOCK, PRIVATE_FILE);
-    if (result == -Libc.ENOENT) {
-      makeParents();
-      result = call(Libc.OPEN, O_RDWR | O_CREAT | O_CLOEXEC_NONBLOCK, PRIVATE_FILE);
+    while (true) {
+      long result = call(Libc.OPEN, O_RDWR | O_CLOEXEC_NONBLOCK, 0);
+      if (result != -Libc.ENOENT) {
+        return opened(result);
+      }
+      FileName target = followLinks();
+      target.makeParents();
+      creator.makeFile(target);
     }
-    return opened(result);
   }
 
-  /** Makes a new, empty file in place of any that is there. */
-  public OpenFile create() throws IOException {
+  /**
+   * Makes a new, empty file in place of any that is there, to be renamed to a target. It has the
+   * target's owner, group, mode, ACL and attributes, or those that a new target would get.
+   */
+  public OpenFile createToReplace(FileName target) throws IOException {
     delete();
-    return opened(call(Libc.OPEN, O_RDWR | O_CREAT_EXCL | O_CLOEXEC_NONBLOCK, PRIVATE_FILE));
+    return target.creator.makeReplacement(this, target);
   }
 
   public void renameTo(FileName target) throws IOException {
@@ -178,14 +230,10 @@ public final class FileName {
 
   /** Makes the directories that this is in. */
   public void makeParents() throws IOException {
-    for (int end = bytes.indexOf('/', 1); end > 0; end = bytes.indexOf('/', end + 1)) {
-      FileName parent = new FileName(bytes.substring(0, end));
-      long result = parent.call(Libc.MKDIR, PRIVATE_DIRECTORY, 0);
-      Libc.check(result == -Libc.EEXIST ? 0 : result, "make", parent);
-    }
+    creator.makeDirectory(parent());
   }
 
-  private OpenFile opened(long result) throws IOException {
+  OpenFile opened(long result) throws IOException {
     return new OpenFile(this, (int) Libc.check(result, "open", this));
   }
 
@@ -207,13 +255,21 @@ public final class FileName {
           statx.get(JAVA_LONG, 40),
           statx.get(JAVA_LONG, 112) * 1_000_000_000 + statx.get(JAVA_INT, 120),
           (statx.get(JAVA_SHORT, 28) & S_IFMT) == S_IFREG,
-          statx.get(JAVA_INT, 16) == 0);
+          statx.get(JAVA_INT, 16) == 0,
+          statx.get(JAVA_INT, 20),
+          statx.get(JAVA_INT, 24),
+          Short.toUnsignedInt(statx.get(JAVA_SHORT, 28)) & ~S_IFMT,
+          statx.get(JAVA_LONG, 48) * 512);
     }
   }
 
-  private long call(Libc function, long second, long third) {
+  long address(Arena arena) {
+    return Libc.string(arena, bytes);
+  }
+
+  long call(Libc function, long second, long third) {
     try (Arena arena = Arena.ofConfined()) {
-      return function.call(Libc.string(arena, bytes), second, third);
+      return function.call(address(arena), second, third);
     }
   }
 }

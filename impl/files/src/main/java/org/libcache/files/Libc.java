@@ -35,6 +35,7 @@ public final class Libc {
   public static final Libc STATX = new Libc("statx", false);
   static final Libc RENAME = new Libc("rename", false);
   static final Libc UNLINK = new Libc("unlink", false);
+  static final Libc READLINK = new Libc("readlink", true);
   static final Libc MKDIR = new Libc("mkdir", false);
   static final Libc RMDIR = new Libc("rmdir", false);
   static final Libc GETDENTS = new Libc("getdents64", true);
@@ -49,6 +50,7 @@ public final class Libc {
   public static final int EAGAIN = 11;
   static final int EEXIST = 17;
   public static final int ENOTDIR = 20;
+  static final int ENOSPC = 28;
 
   private static final MethodHandle CALL = link(Linker.Option.captureCallState("errno"));
   private static final MethodHandle BARE_CALL = link();

@@ -76,6 +76,10 @@ public final class OpenFile implements AutoCloseable {
     }
   }
 
+  int descriptor() {
+    return descriptor;
+  }
+
   public FileName.Status status() throws IOException {
     return requireNonNull(name.status(descriptor));
   }
@@ -122,6 +126,11 @@ public final class OpenFile implements AutoCloseable {
     do {
       error = Libc.FALLOCATE.call(descriptor, 0, size);
     } while (error == Libc.EINTR);
+    if (error == Libc.ENOSPC) {
+      // XFS and Btrfs want free space even for blocks that the file has.
+      FileName.Status status = status();
+      error = size <= status.size() && status.size() <= status.bytesOnDisk() ? 0 : error;
+    }
     Libc.check(-error, "reserve " + size + " bytes for", name);
   }
 

@@ -60,7 +60,7 @@ public final class Records implements AutoCloseable {
 
   /** Opens the files, and creates nothing. A width of 0 means the file's. */
   public static Records open(Path path, int width, byte[] token) throws IOException {
-    FileName file = FileName.of(path);
+    FileName file = FileName.of(path).asStoreFile();
     Header found = Header.read(file);
     Header wanted = Header.of(width == 0 && found != null ? found.width() : width, token);
     if (wanted.width() == 0) {
@@ -315,7 +315,7 @@ public final class Records implements AutoCloseable {
 
   private void replace(FileName target, Writing writing) throws IOException {
     FileName temporary = file.plus(".new");
-    try (OpenFile out = temporary.create()) {
+    try (OpenFile out = temporary.createToReplace(target)) {
       writing.to(out);
       temporary.renameTo(target);
     } catch (IOException | RuntimeException | Error e) {

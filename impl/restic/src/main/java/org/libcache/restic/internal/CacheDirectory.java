@@ -45,8 +45,8 @@ final class CacheDirectory {
   private final FileName versionFile;
 
   CacheDirectory(FileName base) {
-    this.base = base;
-    this.versionFile = base.child("version");
+    this.base = base.asStoreDirectory("version", "CACHEDIR.TAG");
+    this.versionFile = this.base.child("version");
   }
 
   /** Says why the directory must be left alone; or null if it need not. */

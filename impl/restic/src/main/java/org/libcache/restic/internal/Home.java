@@ -185,7 +185,7 @@ final class Home {
         return false;
       }
       FileName temporary = path.child(CacheDirectory.TEMPORARY);
-      try (OpenFile file = temporary.create()) {
+      try (OpenFile file = temporary.createToReplace(target)) {
         writing.to(file);
         if (target.parent().status() == null) {
           target.makeParents();

@@ -67,7 +67,7 @@ public class FuzzTest {
 
   private static void write(Path directory) throws IOException {
     path = directory.resolve("blobs").toAbsolutePath();
-    try (OpenFile file = FileName.of(path).create()) {
+    try (OpenFile file = FileName.of(path).openOrCreate()) {
       BlobFile contents = new BlobFile(KEY);
       for (int i = 0; i < BLOBS; i++) {
         contents.append(file, Id.of(blob(i)), i == 2, KEY.seal(blob(i)));

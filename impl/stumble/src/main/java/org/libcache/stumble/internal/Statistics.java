@@ -39,7 +39,7 @@ final class Statistics {
 
   Statistics(FileName store) {
     this.store = store;
-    this.file = store.minus(Settings.SUFFIX).plus(".scstats");
+    this.file = store.asStoreFile().minus(Settings.SUFFIX).plus(".scstats");
     Arrays.setAll(counts, _ -> new LongAdder());
   }
 
