@@ -88,14 +88,16 @@ static int64_t time_to_idle(const reader_t *reader, int32_t number) {
   return has_rows ? LOAD(use_at(reader, 0)->last) : 0;
 }
 
-__attribute__((noinline)) static void record_use(const reader_t *reader, int32_t number) {
+__attribute__((noinline)) static void record(const reader_t *reader, int32_t number,
+                                             bool is_release) {
   int64_t idle = time_to_idle(reader, number);
   if (idle) {
-    int64_t last = LOAD(use_at(reader, number)->last);
+    table_use_t *use = use_at(reader, number);
+    int64_t *field = is_release ? &use->last_release : &use->last;
+    int64_t last = LOAD(*field);
     int64_t now = read_clock(CLOCK_MONOTONIC);
     if (last && now - last >= (idle / 16 < COARSEST_USE ? idle / 16 : COARSEST_USE)) {
-      __atomic_compare_exchange_n(&use_at(reader, number)->last, &last, now, false,
-                                  __ATOMIC_SEQ_CST, __ATOMIC_RELAXED);
+      __atomic_compare_exchange_n(field, &last, now, false, __ATOMIC_SEQ_CST, __ATOMIC_RELAXED);
     }
   }
 }
@@ -142,7 +144,7 @@ __attribute__((noinline)) static answer_t compare(const reader_t *reader, int32_
       expect_release(reader, slot);
     }
     if (word & TABLE_EXPIRES) {
-      record_use(reader, number);
+      record(reader, number, false);
     }
   }
   __atomic_fetch_add(&slot->state, retain - TABLE_COMPARISON, __ATOMIC_SEQ_CST);
@@ -173,7 +175,7 @@ static inline answer_t get_from(const reader_t *reader, int32_t number, table_sl
       *value_out = value;
       expect_release(reader, slot);
       if (word & TABLE_EXPIRES) {
-        record_use(reader, number);
+        record(reader, number, false);
       }
       return READER_HIT;
     }
@@ -223,7 +225,7 @@ bool reader_release(reader_t *reader, void *value) {
   for (int steps = 0; number > 0 && steps < TABLE_MOST_STEPS; steps++) {
     table_slot_t *slot = slot_at(reader, number);
     if (may_idle && (void *)LOAD(slot->value) == value && LOAD(slot->state) & RETAINS) {
-      record_use(reader, number);
+      record(reader, number, true);
     }
     if (release_from(slot, value)) {
       return true;

@@ -20,7 +20,7 @@ enum {
   TABLE_HIT_LOG,
   TABLE_USES,
   TABLE_OTHERS,
-  TABLE_COLUMNS = 11
+  TABLE_COLUMNS = 12
 };
 
 /* A column is in chunks of 32, 32, 64, 128... rows, which last as long as the cache. */
@@ -59,7 +59,7 @@ typedef struct table_alias_s {
 /* Row 0 has the time to idle in place of a last use, or 0 for none. */
 typedef struct table_use_s {
   int64_t last;
-  int64_t order;
+  int64_t last_release;
 } table_use_t;
 
 #endif

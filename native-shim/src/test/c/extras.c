@@ -94,12 +94,20 @@ static void keep_using(cache_t *cache, void *key, void *value) {
 
 static void gets_and_releases_are_uses(void) {
   cache_t *cache = plain_cache();
+  for (uintptr_t key = 4; key <= 5; key++) {
+    CHECK_EQUAL(cache_set_and_retain(cache, POINTER(key), POINTER(4), 1), 0);
+  }
+  CHECK_EQUAL(cache_remove(cache, POINTER(4)), 0);
   CHECK_EQUAL(cache_set_time_to_idle(cache, IDLE_MILLISECONDS), 0);
   use(cache, 3);
   keep_using(cache, POINTER(1), POINTER(1));
   keep_using(cache, POINTER(2), POINTER(1)); /* an alias */
   usleep(1000 * IDLE_MILLISECONDS);
   void *value;
+  long released = milliseconds(); /* a value that outlived its own key */
+  CHECK(!cache_release_value(cache, POINTER(4)) && !cache_release_value(cache, POINTER(4)));
+  CHECK(cache_get_and_retain(cache, POINTER(5), &value) == 0 ||
+        milliseconds() - released >= IDLE_MILLISECONDS - 2);
   for (uintptr_t key = 1; key <= 3; key++) {
     CHECK_EQUAL(cache_get_and_retain(cache, POINTER(key), &value), ENOENT);
   }

@@ -157,10 +157,13 @@ public interface Cache<K, V extends @Nullable Object> extends AutoCloseable {
    * Does what {@link #acquire} does, on an executor unless the value is in memory. Whoever gets the
    * lease from the future must close it.
    *
-   * <p>If the future is given up first, nothing stays held, though a load that has begun goes on
-   * and is stored. It is given up when it is cancelled or times out; when a {@code get} on it times
-   * out or is interrupted; and when every stage that depends on it has been cancelled or has timed
-   * out. If {@code cancel} gives false, it was too late, and there is a lease to close.
+   * <p>If the future is cancelled or times out first, nothing stays held, though a load that has
+   * begun goes on and is stored. A {@code get} on it that times out or is interrupted ends it too.
+   * If {@code cancel} gives false, it was too late, and there is a lease to close.
+   *
+   * <p>Cancel or time this future, as in {@code acquireAsync(...).orTimeout(...).thenApply(...)},
+   * and not a later stage. A stage that has been given up never runs its function, and this future
+   * can tell only if nothing else depends on it.
    *
    * @return a future that fails with what the loader, the executor or the cache throws
    */

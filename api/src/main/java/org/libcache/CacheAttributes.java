@@ -334,8 +334,8 @@ public final class CacheAttributes<K, V extends @Nullable Object> {
      * Sets whether held values can take the cache over a limit, as by default they can. If limits
      * are strict, a set or a load for which evicting cannot make room fails with {@code ENOSPC},
      * and changes nothing. A load takes its place under the count limit before the loader runs, so
-     * a pool never has more than that many open. If its cost then does not fit, the loaded value is
-     * released.
+     * a pool never has more than that many open. That may evict a value, even if the load then
+     * fails. If the loaded value's cost does not fit, it is released.
      */
     public Builder<K, V> strictLimits(boolean strict) {
       strictLimits = strict;

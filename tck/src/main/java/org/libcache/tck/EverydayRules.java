@@ -167,6 +167,23 @@ abstract class EverydayRules extends TypedRules {
   }
 
   @Test
+  void theKeysOfOneValueGoIdleApart() {
+    attributes.timeToIdle(Duration.ofSeconds(10));
+    for (int used = 1; used <= 3; used++) {
+      Cache<Integer, String> cache = createReleasing();
+      for (int key = 1; key <= 3; key++) {
+        cache.put(key, "a");
+      }
+      pass(1);
+      Lease<String> lease = hold(cache, used, "b");
+      pass(8);
+      lease.close();
+      pass(9);
+      assertThat(cache.keys()).containsExactly(used);
+    }
+  }
+
+  @Test
   void aHeldValueIsInUseUntilItIsLetGo() {
     attributes.timeToIdle(Duration.ofSeconds(10));
     Cache<Integer, String> cache = createReleasing();

@@ -35,6 +35,16 @@ abstract class ExtensionRules extends NativeRules {
   }
 
   @Test
+  void holdingNullDoesNotKeepItsKeyFromGoingIdle() throws InterruptedException {
+    BlockingQueue<Long> released = new LinkedBlockingQueue<>();
+    callbacks.releaseKey = released::add;
+    NativeSubject cache = createNative();
+    set("cache_set_time_to_idle", cache, 20);
+    hold(cache, 1, 0, 1);
+    assertThat(released.take()).isOne();
+  }
+
+  @Test
   void anIdleKeyLeavesButNotOneWhoseValueIsHeld() throws InterruptedException {
     BlockingQueue<Long> released = new LinkedBlockingQueue<>();
     callbacks.releaseValue = released::add;

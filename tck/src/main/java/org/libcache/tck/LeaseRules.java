@@ -99,6 +99,18 @@ abstract class LeaseRules extends TypedRules {
         future -> assertThat(future.thenAccept(Lease::close).cancel(true)).isTrue());
   }
 
+  @Test
+  void aFutureThatIsStillWantedOutlivesAStage() {
+    Cache<Integer, String> cache = create();
+    var future = cache.acquireAsync(1, key -> Loaded.of("a", 1), tasks::add);
+    var composed = CompletableFuture.completedFuture(1).thenCompose(key -> future);
+    future.thenRun(events::clear).cancel(true);
+    tasks.remove(0).run();
+    try (Lease<String> lease = composed.join()) {
+      assertThat(lease.value()).isEqualTo("a");
+    }
+  }
+
   private void giveUpDuringTheLoad(Consumer<CompletableFuture<Lease<String>>> giveUp) {
     Cache<Integer, String> cache = create();
     List<CompletableFuture<Lease<String>>> futures = new ArrayList<>();

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.libcache.Cache;
+import org.libcache.Errno;
 import org.libcache.Lease;
 import org.libcache.MemoryPressure;
 import org.libcache.RemovalCause;
@@ -113,6 +114,24 @@ abstract class ListenerRules extends TypedRules {
     assertThat(events).as("the value that was set again has not left").isEmpty();
     self.get(0).close();
     assertThat(events).containsExactlyInAnyOrder("release a", "release elsewhere");
+  }
+
+  @Test
+  void underStrictLimitsAValueKeepsItsPlaceWhileTheListenerIsTold() {
+    attributes.countLimit(1).strictLimits(true);
+    attributes.removalListener(
+        (key, value, cause) -> {
+          if (cause == RemovalCause.EXPLICIT) {
+            assertFailsWith(Errno.ENOSPC, () -> hold(self.get(0), 2, "b"));
+            events.add("refused");
+          }
+        });
+    self.add(createReleasing());
+    self.get(0).put(1, "a");
+    self.get(0).invalidate(1);
+    hold(self.get(0), 2, "b").close();
+    hold(self.get(0), 3, "c").close();
+    assertThat(events).containsExactly("refused", "release a", "release b");
   }
 
   @Test

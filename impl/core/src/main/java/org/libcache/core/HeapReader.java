@@ -168,7 +168,7 @@ final class HeapReader<K, V extends @Nullable Object> {
   /** Drops a hold, unless the lock is needed for that. The slot must be kept from leaving. */
   boolean tryDrop(int slot, Hold hold) {
     if (expiry.idle.isOn() && states.count(slot, hold) > 0) {
-      expiry.idle.use(slot);
+      expiry.idle.release(slot);
     }
     return states.tryDrop(slot, hold);
   }

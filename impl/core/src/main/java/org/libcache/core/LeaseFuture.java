@@ -30,8 +30,11 @@ final class LeaseFuture<V extends @Nullable Object> extends CompletableFuture<Le
     stages.clear();
   }
 
+  /** The dependents include threads that wait, and futures that were composed with this one. */
   private boolean isGivenUp() {
-    if (!stages.isEmpty() && stages.stream().allMatch(CompletableFuture::isDone)) {
+    if (!stages.isEmpty()
+        && stages.stream().allMatch(CompletableFuture::isCompletedExceptionally)
+        && getNumberOfDependents() <= stages.size()) {
       cancel(false);
     }
     return isDone();

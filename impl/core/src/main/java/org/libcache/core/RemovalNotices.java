@@ -20,6 +20,9 @@ final class RemovalNotices<K, V extends @Nullable Object> implements Callbacks {
     int notices;
     int releases;
 
+    /** Whether it is among the lingering values. */
+    boolean lingers;
+
     /** The rules take the value to be purgeable, and it is not. */
     boolean owesPurge;
 
@@ -36,6 +39,8 @@ final class RemovalNotices<K, V extends @Nullable Object> implements Callbacks {
   private IdentityHashMap<K, Delay> keys = new IdentityHashMap<>(2);
   private IdentityHashMap<V, Delay> values = new IdentityHashMap<>(2);
   private int noticesSinceRenewal;
+  private int lingering;
+  private boolean isForLoad;
 
   RemovalNotices(
       JavaCallbacks<K, V> callbacks,
@@ -124,6 +129,7 @@ final class RemovalNotices<K, V extends @Nullable Object> implements Callbacks {
     Delay delay = notice.ofValue;
     if (delay != null && --delay.notices == 0 && !delay.isPurged) {
       values.remove(notice.value);
+      setLingers(delay, false);
       if (delay.owesPurge) {
         callbacks.runMakePurgeable(notice.value);
       }
@@ -180,6 +186,7 @@ final class RemovalNotices<K, V extends @Nullable Object> implements Callbacks {
     Delay delay = delayOf(slot);
     if (delay != null && delay.releases > 0) {
       delay.releases--;
+      setLingers(delay, false);
     } else {
       callbacks.retainValue(slot);
     }
@@ -200,7 +207,25 @@ final class RemovalNotices<K, V extends @Nullable Object> implements Callbacks {
       callbacks.releaseValue(slot);
     } else {
       delay.releases++;
+      setLingers(delay, !isForLoad);
     }
+  }
+
+  private void setLingers(Delay delay, boolean lingers) {
+    lingering += (lingers ? 1 : 0) - (delay.lingers ? 1 : 0);
+    delay.lingers = lingers;
+  }
+
+  @Override
+  public int lingeringValues() {
+    return lingering;
+  }
+
+  @Override
+  public void evictForLoad(Runnable evictions) {
+    isForLoad = true;
+    evictions.run();
+    isForLoad = false;
   }
 
   @Override

@@ -20,6 +20,7 @@ import org.libcache.Codec;
 import org.libcache.Errno;
 import org.libcache.Lease;
 import org.libcache.Loaded;
+import org.libcache.Out;
 import org.libcache.core.pressure.PressureMonitor;
 import org.libcache.tier.Tier;
 import org.libcache.tier.WriteMode;
@@ -189,6 +190,40 @@ class TieredCallsTest {
     try (Lease<String> lease = cache.acquire("a", key -> Loaded.of("new", 1))) {
       assertThat(lease.value()).isEqualTo("old");
     }
+  }
+
+  @Test
+  void aHoldCannotTakeBackTheRoomOfAValueThatIsBeingWrittenBack() {
+    attributes.countLimit(1).strictLimits(true);
+    create(WriteMode.BACK);
+    cache.put("a", "1");
+    List<Threads.Task<Lease<String>>> readers = new CopyOnWriteArrayList<>();
+    tier.hook =
+        operation -> {
+          if (operation.equals("put") && readers.isEmpty()) {
+            readers.add(Threads.startUntilBlocked(() -> cache.acquireIfPresent("a")));
+          }
+        };
+    assertThat(cache.setAndRetain("b", "2", 1)).isZero();
+    assertThatThrownBy(readers.get(0)::get).hasMessageContaining("no room");
+    assertThat(cache.stats().count()).isOne();
+    assertThat(tier.peek("a")).isEqualTo("1");
+  }
+
+  @Test
+  void aSetThatHasReachedTheTiersIsNotRefused() {
+    attributes.countLimit(1).strictLimits(true);
+    create(WriteMode.THROUGH);
+    tier.plant("a", "old", Tier.NEVER);
+    cache.put("victim", "1");
+    tier.hook =
+        operation -> {
+          if (operation.equals("remove")) {
+            Threads.start(() -> cache.getAndRetain("victim", new Out<>())).get();
+          }
+        };
+    assertThat(cache.setAndRetain("a", "new", 1)).isZero();
+    assertThat(cache.keys()).containsExactly("a");
   }
 
   @Test

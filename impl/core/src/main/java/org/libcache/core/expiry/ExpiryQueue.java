@@ -75,6 +75,8 @@ public final class ExpiryQueue {
     for (int slot = slots.before(END); slot != NONE; slot = slots.before(slot)) {
       if (slots.has(slot, Slots.KEY)) {
         addAgain(slot);
+      } else {
+        idle.adopt(slot);
       }
     }
   }
@@ -108,6 +110,9 @@ public final class ExpiryQueue {
       int key = at(1);
       if (now >= deadline(key) || now >= idle.end(key, now)) {
         return key;
+      }
+      if (idle.isHeld(key)) {
+        idle.use(key); // The end of the hold may count for another key of the value.
       }
       schedule(key, 1, idle.end(key, now));
     }

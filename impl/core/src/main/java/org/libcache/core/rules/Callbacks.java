@@ -36,6 +36,16 @@ public interface Callbacks {
   /** Comes before the releases of the key and the value, and while the slots still have them. */
   default void keyLeaves(int key, int value, boolean isPurgeable, RemovalCause cause) {}
 
+  /** Returns the number of values whose release waits for the listener, though they have left. */
+  default int lingeringValues() {
+    return 0;
+  }
+
+  /** Runs evictions whose values that does not count, since a load has taken over their places. */
+  default void evictForLoad(Runnable evictions) {
+    evictions.run();
+  }
+
   /** Says whether either of the next two would do anything with the value. */
   boolean purges(int slot);
 

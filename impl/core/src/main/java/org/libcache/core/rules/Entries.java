@@ -17,7 +17,6 @@ import org.libcache.CacheException;
 import org.libcache.Errno;
 import org.libcache.EvictionCause;
 import org.libcache.RemovalCause;
-import org.libcache.core.expiry.Clock;
 import org.libcache.core.expiry.ExpiryQueue;
 import org.libcache.core.policy.Evictor;
 import org.libcache.core.table.Hold;
@@ -78,6 +77,9 @@ final class Entries {
       return false;
     }
     int value = table.aliases.ownerOf(key);
+    if (ledger.isStrict && slots.has(value, LEAVING)) {
+      return false; // Its room has been given away, and the tiers are about to have it.
+    }
     closeForHold(value, request.hold);
     if (slots.has(value, PURGEABLE) && !callbacks.makeNonpurgeable(value)) {
       reclaimer.evict(value, EvictionCause.PURGED);
@@ -139,7 +141,7 @@ final class Entries {
     int value = known == NONE ? staged : known;
     try {
       if (known == NONE) {
-        expiry.reserve(value, Clock.NEVER);
+        expiry.idle.adopt(value);
         callbacks.retainValue(value);
       }
     } catch (RuntimeException | Error e) {
@@ -193,7 +195,7 @@ final class Entries {
 
   /** Drops a hold that the slot is known to have. */
   void drop(int value, Hold hold) {
-    expiry.idle.use(value);
+    expiry.idle.release(value);
     states.close(value);
     states.add(value, hold, -1);
     reclaimer.settle(value);
@@ -335,7 +337,7 @@ final class Entries {
   /** The request must have the value. */
   private void hold(int value, Request request) {
     request.slot = value;
-    slots.clear(value, PURGEABLE);
+    slots.clear(value, PURGEABLE | Slots.CHOSEN);
     if (request.hold != null) {
       states.add(value, request.hold, 1);
     }

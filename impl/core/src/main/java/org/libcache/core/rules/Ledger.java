@@ -12,6 +12,7 @@ import org.libcache.core.table.Slots;
 final class Ledger {
   volatile long costLimit;
   volatile long countLimit;
+  volatile boolean isStrict;
   long puts;
 
   /** The number of values, less those that are leaving. */

@@ -62,7 +62,7 @@ public final class MemoryCache {
     shedder = new Shedder(lock, table, ledger, evictor, backlog, reclaimer);
     writes = new WriteHolds(lock, table, ledger, evictor, expiry, backlog, reclaimer);
     scans = new Scans(lock, table.slots, expiry, loads, reclaimer);
-    strictLimits = new StrictLimits(table, ledger, evictor, backlog, reclaimer);
+    strictLimits = new StrictLimits(table, callbacks, ledger, evictor, backlog, reclaimer);
   }
 
   /** Answers the request with the key's value and a hold on it, or says that there is none. */
@@ -97,14 +97,6 @@ public final class MemoryCache {
       store(request, now);
     } finally {
       lock.unlock();
-    }
-  }
-
-  /** Throws if a set would now be refused. */
-  public void checkSet(Request request) {
-    checkAlive();
-    if (strictLimits.areOn) {
-      locked(() -> strictLimits.check(request));
     }
   }
 
@@ -336,9 +328,13 @@ public final class MemoryCache {
     configure(() -> evictor.setPlainWeighting(plain));
   }
 
+  public boolean hasStrictLimits() {
+    return ledger.isStrict;
+  }
+
   /** Sets whether a set or a load fails rather than pass a limit. */
   public void setStrictLimits(boolean strict) {
-    configure(() -> strictLimits.areOn = strict);
+    configure(() -> ledger.isStrict = strict);
   }
 
   /** Changes the time to idle, which starts now for every key; 0 means none. */

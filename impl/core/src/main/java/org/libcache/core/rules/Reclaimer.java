@@ -134,7 +134,7 @@ final class Reclaimer {
 
   /** Opens a value's slot, if its first hold and its last release would have no effect. */
   void reopen(int value) {
-    if (evictor.isInLine(value) && !slots.has(value, PURGES | FRESH)) {
+    if (evictor.isInLine(value) && !slots.has(value, PURGES | FRESH | Slots.CHOSEN)) {
       states.open(value);
     }
   }

@@ -19,10 +19,9 @@ import org.libcache.core.table.Table;
  * can take a hold on one before the set evicts it, and none is lost if there are too few.
  */
 final class StrictLimits {
-  volatile boolean areOn;
-
   private final Table table;
   private final Slots slots;
+  private final Callbacks callbacks;
   private final Ledger ledger;
   private final Evictor evictor;
   private final Backlog backlog;
@@ -33,9 +32,16 @@ final class StrictLimits {
 
   private long count;
 
-  StrictLimits(Table table, Ledger ledger, Evictor evictor, Backlog backlog, Reclaimer reclaimer) {
+  StrictLimits(
+      Table table,
+      Callbacks callbacks,
+      Ledger ledger,
+      Evictor evictor,
+      Backlog backlog,
+      Reclaimer reclaimer) {
     this.table = table;
     this.slots = table.slots;
+    this.callbacks = callbacks;
     this.ledger = ledger;
     this.evictor = evictor;
     this.backlog = backlog;
@@ -44,18 +50,21 @@ final class StrictLimits {
 
   /** A further key for a value that is here already needs no room. */
   void check(Request request) {
-    if (areOn && !(request.isShareable && table.findShareable(request) != NONE)) {
-      checkRoomFor(request.cost);
+    if (ledger.isStrict && !(request.isShareable && table.findShareable(request) != NONE)) {
+      checkRoomFor(request.cost, 1);
     }
   }
 
   /** Keeps a place for a load's value, so that the loader does not open one too many. */
   void reserve(Request request) {
-    if (areOn) {
-      checkRoomFor(0);
+    if (ledger.isStrict) {
+      int lingering = callbacks.lingeringValues();
+      checkRoomFor(0, 1 + lingering);
+      Runnable trim = reclaimer::trim;
       request.hasPlace = true;
-      ledger.reservedPlaces++;
-      reclaimer.trim();
+      ledger.reservedPlaces += 1 + lingering;
+      callbacks.evictForLoad(trim);
+      ledger.reservedPlaces -= lingering;
     }
   }
 
@@ -66,7 +75,7 @@ final class StrictLimits {
     }
   }
 
-  private void checkRoomFor(long newCost) {
+  private void checkRoomFor(long newCost, int places) {
     if (ledger.isOversized(newCost)) {
       throw new CacheException(
           Errno.ENOSPC,
@@ -77,7 +86,7 @@ final class StrictLimits {
     }
     ledger.copyTotalTo(cost);
     cost.add(newCost);
-    count = ledger.values + ledger.reservedPlaces + 1;
+    count = ledger.values + ledger.reservedPlaces + places;
     findVictims();
     if (isOver()) {
       evictWhatIsBeingWritten();
@@ -91,6 +100,7 @@ final class StrictLimits {
       if (victim == NONE) {
         break;
       }
+      slots.set(victim, Slots.CHOSEN);
       slots.setNext(victim, last);
       last = victim;
       deduct(victim);

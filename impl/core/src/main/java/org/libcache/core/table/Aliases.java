@@ -52,8 +52,9 @@ public final class Aliases {
     rows.setInt(rows.at(owner) + LAST_USED, alias);
   }
 
-  public boolean isLastUsed(int alias) {
-    return rows.getInt(rows.at(ownerOfAlias(alias)) + LAST_USED) == alias;
+  /** Returns the alias of an owner that was used last, unless that has gone. */
+  public int lastUsed(int owner) {
+    return slots.has(owner, Slots.SHARED) ? rows.getInt(rows.at(owner) + LAST_USED) : Slots.NONE;
   }
 
   /** Says whether this is its value's only key, or the one through which it may be held. */
@@ -61,7 +62,7 @@ public final class Aliases {
     int owner = ownerOf(alias);
     boolean isAlone = rows.getInt(rows.at(alias) + PREVIOUS) == rows.getInt(rows.at(alias) + NEXT);
     return (isAlone && !slots.has(owner, Slots.KEY))
-        || (!states.isIdle(owner) && isLastUsed(alias));
+        || (!states.isIdle(owner) && lastUsed(owner) == alias);
   }
 
   public void reserve(int alias, int owner) {
@@ -83,6 +84,9 @@ public final class Aliases {
     link(rows.getInt(rows.at(alias) + PREVIOUS), rows.getInt(rows.at(alias) + NEXT));
     if (rows.getInt(rows.at(owner) + NEXT) == owner) {
       slots.clear(owner, Slots.SHARED);
+    }
+    if (lastUsed(owner) == alias) {
+      noteUse(Slots.NONE, owner);
     }
     states.mark(alias, States.ALIAS, false);
     size--;

@@ -66,7 +66,10 @@ public abstract class Slots {
   /** It will be evicted once it is written, and no longer counts against the limits. */
   public static final int LEAVING = 1 << 13;
 
-  public static final int ALL = (1 << 14) - 1;
+  /** Strict limits count on evicting it, so it stays closed until it is next used. */
+  public static final int CHOSEN = 1 << 14;
+
+  public static final int ALL = (1 << 15) - 1;
 
   /** Offsets in the details, after the cost. */
   private static final int PREVIOUS = 8;

@@ -17,6 +17,7 @@ public interface Storage extends Column {
     USES,
     EXPIRY_POSITIONS,
     EXPIRY_HEAP,
+    EXPIRY_ORDERS,
     GHOSTS
   }
 

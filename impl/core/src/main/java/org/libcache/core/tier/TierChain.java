@@ -182,16 +182,22 @@ public final class TierChain<R extends Request> {
    * Takes the key's old value from every tier, and then has the new one stored in memory.
    *
    * <p>News of an earlier change may arrive during the removal, and cannot be told from news of a
-   * later one. Starting again keeps it from undoing this set.
+   * later one. Starting again keeps it from undoing this set. Under strict limits memory goes first
+   * instead, since it may refuse.
    */
   public void set(R request, long millisToLive) {
     long expiry = clock.expiryAfter(millisToLive);
     byte[][] bytes = levels.encodeKey(request);
-    memory.checkSet(request);
+    memory.checkAlive();
     under(
         keyLocks.join(bytes[0]),
         () -> {
           try {
+            if (memory.hasStrictLimits()) {
+              planWrites(watch(request, bytes), request, expiry);
+              memory.set(request);
+              return levels.removeOld(bytes, 0);
+            }
             EncodedKey key;
             int restarts = 0;
             do {
