@@ -8,5 +8,9 @@ module org.libcache.redis {
 
   provides org.libcache.tier.StoreProvider with
       org.libcache.redis.internal.RedisProvider,
-      org.libcache.redis.internal.RedisProvider.WithTls;
+      org.libcache.redis.internal.RedisProvider.WithTls,
+      org.libcache.redis.internal.RedisProvider.Valkey,
+      org.libcache.redis.internal.RedisProvider.ValkeyWithTls,
+      org.libcache.redis.internal.RedisProvider.Unix,
+      org.libcache.redis.internal.RedisProvider.RedisUnix;
 }

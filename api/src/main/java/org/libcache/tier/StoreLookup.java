@@ -18,6 +18,10 @@ final class StoreLookup {
           new Own("mtac", "mtac", "org.libcache.mtac.internal.MtacProvider"),
           new Own("redis", "redis", "org.libcache.redis.internal.RedisProvider"),
           new Own("rediss", "redis", "org.libcache.redis.internal.RedisProvider$WithTls"),
+          new Own("valkey", "redis", "org.libcache.redis.internal.RedisProvider$Valkey"),
+          new Own("valkeys", "redis", "org.libcache.redis.internal.RedisProvider$ValkeyWithTls"),
+          new Own("unix", "redis", "org.libcache.redis.internal.RedisProvider$Unix"),
+          new Own("redis+unix", "redis", "org.libcache.redis.internal.RedisProvider$RedisUnix"),
           new Own("restic", "restic", "org.libcache.restic.internal.ResticProvider"),
           new Own("stumble", "stumble", "org.libcache.stumble.internal.StumbleProvider"));
 

@@ -16,6 +16,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.libcache.spi.Sizes;
 
@@ -28,23 +30,33 @@ public final class StoreUri {
   /** Caches read this option themselves, so every store takes it. */
   private static final String WRITE = "write";
 
+  /** No option's name has an at sign, so this question mark is a password's. */
+  private static final Pattern LOGIN = Pattern.compile("[^:?]*://[^@?]*\\?[^=@]*@");
+
   private final String scheme;
+  private final String rawLocation;
   private final String location;
   private final Map<String, String> options = new LinkedHashMap<>();
 
-  private StoreUri(String scheme, String location) {
+  private StoreUri(String scheme, String rawLocation) {
     this.scheme = scheme;
-    this.location = location;
+    this.rawLocation = rawLocation;
+    this.location = decode(rawLocation);
   }
 
   /** Parses a URI. */
   public static StoreUri parse(String text) {
-    String[] halves = text.split("\\?", 2);
+    Matcher login = LOGIN.matcher(text);
+    int mark = text.indexOf('?', login.lookingAt() ? login.end() : 0);
+    String[] halves =
+        mark < 0
+            ? new String[] {text}
+            : new String[] {text.substring(0, mark), text.substring(mark + 1)};
     String[] parts = halves[0].split(":", 2);
     if (parts.length < 2 || !parts[0].matches("[A-Za-z][A-Za-z0-9+.-]*")) {
       throw new IllegalArgumentException("a store's URI starts with a scheme, as in mtac:FILE");
     }
-    StoreUri uri = new StoreUri(parts[0].toLowerCase(Locale.ROOT), decode(parts[1]));
+    StoreUri uri = new StoreUri(parts[0].toLowerCase(Locale.ROOT), parts[1]);
     for (String option : halves.length < 2 ? new String[0] : halves[1].split("&", -1)) {
       String[] pair = option.split("=", 2);
       boolean lacksValue = !option.isEmpty() && (pair.length < 2 || pair[1].isEmpty());
@@ -72,6 +84,11 @@ public final class StoreUri {
   /** Returns what stands between the colon and the options. */
   public String location() {
     return location;
+  }
+
+  /** Returns the location still percent-encoded, for a store that splits it into parts. */
+  public String rawLocation() {
+    return rawLocation;
   }
 
   /** Returns the location as an absolute path, even where the locale cannot spell it. */
@@ -107,7 +124,7 @@ public final class StoreUri {
   }
 
   StoreUri without(String name) {
-    StoreUri rest = new StoreUri(scheme, location);
+    StoreUri rest = new StoreUri(scheme, rawLocation);
     rest.options.putAll(options);
     rest.options.remove(name);
     return rest;

@@ -52,6 +52,10 @@ class StoreUriTest {
   void secretsAreNotShown() {
     assertThat(StoreUri.parse("redis://me:secret@host:1/0?password-file=x"))
         .hasToString("redis://host:1/0");
+    StoreUri bare = StoreUri.parse("redis://se?cr%65t@host?prefix=a@b");
+    assertThat(bare).hasToString("redis://host");
+    assertThat(bare.rawLocation()).isEqualTo("//se?cr%65t@host");
+    assertThat(bare.option("prefix")).isEqualTo("a@b");
   }
 
   @ParameterizedTest

@@ -64,7 +64,9 @@ class ShadingIT {
   @Test
   void anUnknownSchemeGetsTheOthersAndTheRemedy() {
     assertThat(run(jar("careless"), List.of("tape:reel")).out())
-        .startsWith("no store has the scheme tape; there is mtac, redis, rediss, restic, stumble;")
+        .startsWith(
+            "no store has the scheme tape; there is "
+                + "mtac, redis, redis+unix, rediss, restic, stumble, unix, valkey, valkeys;")
         .endsWith("ServicesResourceTransformer\n");
   }
 

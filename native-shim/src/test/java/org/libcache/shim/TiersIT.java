@@ -84,7 +84,7 @@ class TiersIT {
             22 mtac has no option wdith; it has width, validity, keys, namespace and write
             22 /x does not exist yet, so it needs a width
             5 /version is not an MTAC file, and is left as it is
-            22 no store has the scheme tape; there is mtac, redis, rediss, restic, stumble
+            22 no store has the scheme tape; there is mtac, redis, redis+unix, rediss, restic, stumble, unix, valkey, valkeys
             22 the URI is NULL
             """);
     assertThat(directory).isEmptyDirectory();

@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.libcache.redis.internal.Login;
 import org.libcache.redis.internal.RedisTier;
+import org.libcache.redis.internal.Server;
 import org.libcache.redis.internal.Settings;
 import org.libcache.tier.Tier;
 
@@ -18,10 +20,12 @@ import org.libcache.tier.Tier;
  * org.libcache.Codec) Cache.addTier}. Each cache needs a tier of its own.
  */
 public final class RedisTierBuilder {
-  private final String host;
-  private final int port;
+  /** Whatever is bad is reported by {@link #open}, so that makes it. */
+  private final Supplier<Server> server;
+
   private int database;
   private String prefix = Settings.DEFAULT_PREFIX;
+  private @Nullable String namespace;
   private @Nullable Duration timeToLive;
   private Duration timeout = Settings.DEFAULT_TIMEOUT;
   private @Nullable String user;
@@ -29,14 +33,20 @@ public final class RedisTierBuilder {
   private @Nullable Path passwordFile;
   private @Nullable SSLContext tls;
 
-  private RedisTierBuilder(String host, int port) {
-    this.host = requireNonNull(host, "host");
-    this.port = port;
+  private RedisTierBuilder(Supplier<Server> server) {
+    this.server = server;
   }
 
   /** Returns a builder for the server at a name or an address. */
   public static RedisTierBuilder at(String host, int port) {
-    return new RedisTierBuilder(host, port);
+    requireNonNull(host, "host");
+    return new RedisTierBuilder(() -> Server.at(host, port));
+  }
+
+  /** Returns a builder for the server at a Unix socket. */
+  public static RedisTierBuilder at(Path socket) {
+    requireNonNull(socket, "socket");
+    return new RedisTierBuilder(() -> Server.at(socket));
   }
 
   /** Chooses the database; by default 0. */
@@ -51,6 +61,12 @@ public final class RedisTierBuilder {
    */
   public RedisTierBuilder prefix(String text) {
     this.prefix = requireNonNull(text, "text");
+    return this;
+  }
+
+  /** Keeps keys, clearing and news apart from the prefix's under any other namespace, or none. */
+  public RedisTierBuilder namespace(String text) {
+    this.namespace = requireNonNull(text, "text");
     return this;
   }
 
@@ -101,6 +117,6 @@ public final class RedisTierBuilder {
   public Tier open() throws IOException {
     Login login = new Login(user, password, passwordFile);
     return new RedisTier(
-        new Settings(host, port, database, login, tls, prefix, timeToLive, timeout));
+        new Settings(server.get(), database, login, tls, prefix, namespace, timeToLive, timeout));
   }
 }

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,7 +17,7 @@ import org.libcache.Errno;
 import org.libcache.redis.testing.RedisServer;
 import org.libcache.tier.Tier;
 
-/** URIs, passwords and TLS. */
+/** Bad URIs, passwords, rights and TLS. */
 class AccessTest extends Hosts {
   private void check(Tier tier) throws IOException {
     byte[] value = new byte[100_000];
@@ -42,12 +44,11 @@ class AccessTest extends Hosts {
       textBlock =
           """
           redis:s3cr3t@localhost                   | must look like redis://
-          redis://:s3cr3t@                         | must look like redis://
           redis://:s3cr3t@localhost/zero           | must look like redis://
-          redis://:s3c?r3t@localhost               | a password has a ? for %3F
+          redis://:s3c?r3t@localhost:x             | must look like redis://
+          redis://:s3c?r3t&x=y&z@localhost         | a password has a ? for %3F
           redis://:s3c?r3t=x@localhost             | must look like redis://
           redis://user:123?s3cr3t=x@localhost      | has no such option
-          redis://s3cr3t@localhost                 | a user needs a password
           redis://localhost:99999                  | the port must be
           redis://localhost?password=s3cr3t        | redis has no option password;
           redis://:s3cr3t@localhost?password-file=x | not both
@@ -92,12 +93,54 @@ class AccessTest extends Hosts {
     String uri = "redis://app:s3cr3t@127.0.0.1:" + server.port() + "/1";
     check(tier(uri + "?prefix=app"));
     checkRefused(uri + "?prefix=other", "NOPERM");
+    String more = manual.lines().filter(line -> line.startsWith("~#app#")).findAny().orElseThrow();
+    server.cli(("ACL SETUSER app " + more).split(" "));
+    check(tier(uri + "?prefix=app&namespace=v2"));
   }
 
   @Test
   void aServerThatLacksHelloDoesNotEchoThePassword() throws Exception {
     startServer("--rename-command", "HELLO", "");
-    checkRefused("redis://:s3cr3t@127.0.0.1:" + server.port(), "Redis 6 and later");
+    checkRefused("redis://:s3cr3t@127.0.0.1:" + server.port(), "lacks the command HELLO");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "CLIENT, CLIENT TRACKING",
+    "SUBSCRIBE, SUBSCRIBE",
+    "PING, PING",
+    "SELECT, SELECT",
+    "GET, GET",
+    "SET, SET",
+    "UNLINK, UNLINK",
+    "PUBLISH, PUBLISH",
+    "SCAN, SCAN"
+  })
+  void aMissingCommandIsNamed(String missing, String named) throws Exception {
+    startServer("--rename-command", missing, "");
+    assertThatThrownBy(() -> check(tier(server.uri() + "/1")))
+        .hasMessageContaining("lacks the command " + named + ",");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"TLSv1.2, rediss", "TLSv1.3, valkeys"})
+  void aMissingOrWrongClientCertificateFailsTheAdding(String version, String scheme)
+      throws Exception {
+    Path own = RedisServer.certify(directory, "own");
+    Path stranger = RedisServer.certify(directory, "stranger");
+    Path forged = RedisServer.certify(Files.createDirectory(directory.resolve("forged")), "own");
+    List<String> options = new ArrayList<>(List.of(RedisServer.tlsOptions(own)));
+    options.addAll(List.of("--tls-protocols", version));
+    startServer(options.toArray(String[]::new));
+    String uri = scheme + "://localhost:" + server.port() + "?timeout=30s&ca-file=" + own;
+    check(tier(uri + "&cert-file=" + own + "&key-file=" + own));
+    // The server's alert races with our writes.
+    for (int round = 0; round < 5; round++) {
+      checkRefused(uri, "client certificate");
+      checkRefused(uri + "&cert-file=" + stranger + "&key-file=" + stranger, "client certificate");
+      checkRefused(uri + "&cert-file=" + forged + "&key-file=" + forged, "client certificate");
+      checkRefused(uri + "&cert-file=" + own + "&key-file=" + stranger, "client certificate");
+    }
   }
 
   @Test

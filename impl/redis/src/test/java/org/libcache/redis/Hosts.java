@@ -15,6 +15,7 @@ import org.libcache.Cache;
 import org.libcache.Codec;
 import org.libcache.Lease;
 import org.libcache.redis.testing.RedisServer;
+import org.libcache.tier.Inspector;
 import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
 import org.libcache.tier.Tier;
@@ -51,6 +52,13 @@ abstract class Hosts {
     Tier tier = StoreProvider.of(uri).openTier(uri);
     opened.add(tier);
     return tier;
+  }
+
+  Inspector inspector(String text) throws IOException {
+    StoreUri uri = StoreUri.parse(text);
+    Inspector inspector = StoreProvider.of(uri).inspect(uri);
+    opened.add(inspector);
+    return inspector;
   }
 
   static String get(Cache<String, String> cache, String key) {

@@ -7,15 +7,11 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.net.Inet6Address;
-import java.net.InetAddress;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import org.libcache.files.Libc;
 
 /**
- * A TCP connection, straight from Linux. The JDK's will not do: a write has no time-out, raises
- * SIGPIPE in a C host if the peer is gone, and the descriptor is passed on by {@code exec}.
+ * A connection, straight from Linux. The JDK's will not do: a write has no time-out, raises SIGPIPE
+ * in a C host if the peer is gone, and the descriptor is passed on by {@code exec}.
  *
  * <p>One thread may read while another writes, and any may close.
  */
@@ -29,8 +25,6 @@ final class Descriptor implements Closeable {
   private static final Libc RECV = new Libc("recv", true);
   private static final Libc SHUTDOWN = new Libc("shutdown", false);
 
-  private static final short AF_INET = 2;
-  private static final short AF_INET6 = 10;
   private static final int STREAM_NONBLOCK_CLOEXEC = 0x1 | 0x800 | 0x80000;
   private static final int SOL_SOCKET = 1;
   private static final int SO_ERROR = 4;
@@ -41,6 +35,7 @@ final class Descriptor implements Closeable {
   private static final int SHUT_RDWR = 2;
   private static final int POLLIN = 1;
   private static final int POLLOUT = 4;
+  private static final int EACCES = 13;
   private static final int EINPROGRESS = 115;
   private static final int BUFFER_BYTES = 64 << 10;
 
@@ -49,8 +44,7 @@ final class Descriptor implements Closeable {
   private final MemorySegment output = arena.allocate(BUFFER_BYTES);
   private final MemorySegment readable = arena.allocateFrom(JAVA_INT, 0, POLLIN);
   private final MemorySegment writable = arena.allocateFrom(JAVA_INT, 0, POLLOUT);
-  private final InetAddress address;
-  private final short family;
+  private final Address address;
   private final long number;
 
   /** How many bytes the input has, and how many of those have been read. */
@@ -63,15 +57,16 @@ final class Descriptor implements Closeable {
 
   private boolean isClosed;
 
-  Descriptor(InetAddress address) throws IOException {
+  Descriptor(Address address) throws IOException {
     this.address = address;
-    family = address instanceof Inet6Address ? AF_INET6 : AF_INET;
-    number = Libc.check(SOCKET.call(family, STREAM_NONBLOCK_CLOEXEC), "make", "a socket");
+    number = Libc.check(SOCKET.call(address.family, STREAM_NONBLOCK_CLOEXEC), "make", "a socket");
     try {
       readable.set(JAVA_INT, 0, (int) number);
       writable.set(JAVA_INT, 0, (int) number);
-      setOption(IPPROTO_TCP, TCP_NODELAY, 1);
-      setOption(SOL_SOCKET, SO_LINGER, 1, 0); // What is unsent at closing must never arrive.
+      if (address.isTcp()) {
+        setOption(IPPROTO_TCP, TCP_NODELAY, 1);
+        setOption(SOL_SOCKET, SO_LINGER, 1, 0); // What is unsent at closing must never arrive.
+      }
     } catch (IOException | RuntimeException | Error e) {
       close();
       throw e;
@@ -84,23 +79,10 @@ final class Descriptor implements Closeable {
     Libc.check(result, "set up", "a socket");
   }
 
-  /** Returns a {@code sockaddr_in} or a {@code sockaddr_in6}. */
-  private MemorySegment socketAddress(int port) {
-    ByteBuffer bytes = ByteBuffer.allocate(28);
-    bytes.order(ByteOrder.nativeOrder()).putShort(family);
-    bytes.order(ByteOrder.BIG_ENDIAN).putShort((short) port);
-    if (address instanceof Inet6Address six) {
-      bytes.putInt(0).put(six.getAddress()).order(ByteOrder.nativeOrder()).putInt(six.getScopeId());
-    } else {
-      bytes.put(address.getAddress());
-    }
-    return arena.allocateFrom(JAVA_BYTE, bytes.array());
-  }
-
-  void connect(int port, Deadline deadline) throws IOException {
+  void connect(Deadline deadline) throws IOException {
     enter();
     try {
-      MemorySegment peer = socketAddress(port);
+      MemorySegment peer = arena.allocateFrom(JAVA_BYTE, address.bytes());
       long result = CONNECT.call(number, peer.address(), peer.byteSize());
       if (result == -EINPROGRESS) {
         await(writable, deadline);
@@ -108,6 +90,9 @@ final class Descriptor implements Closeable {
         GETSOCKOPT.call(
             number, SOL_SOCKET, SO_ERROR, error.address(), error.address() + Integer.BYTES);
         result = -error.get(JAVA_INT, 0);
+      }
+      if (result == -EACCES && !address.isTcp()) {
+        throw new Refusal("this user may not use its socket; see its unixsocketperm");
       }
       Libc.check(result, "connect", "to it");
     } finally {

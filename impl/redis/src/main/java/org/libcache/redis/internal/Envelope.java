@@ -16,8 +16,12 @@ final class Envelope {
 
   private Envelope() {}
 
+  static int sizeFor(byte[] value) {
+    return HEAD + value.length + Integer.BYTES;
+  }
+
   static byte[] seal(byte[] key, byte[] value, long expiresAt) {
-    ByteBuffer record = ByteBuffer.allocate(HEAD + value.length + Integer.BYTES);
+    ByteBuffer record = ByteBuffer.allocate(sizeFor(value));
     record.put(MARK).putLong(expiresAt).put(value);
     return record.putInt(checksum(key, record.array())).array();
   }

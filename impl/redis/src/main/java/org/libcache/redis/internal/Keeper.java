@@ -6,9 +6,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
-import java.net.InetAddress;
 import java.net.SocketTimeoutException;
-import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
@@ -29,7 +27,7 @@ final class Keeper implements Link.Listener, Closeable {
   private static final long FIRST_PAUSE_NANOS = 50_000_000;
   private static final long LONGEST_PAUSE_NANOS = 1_000_000_000;
   private static final Duration LONGEST_WAIT_FOR_END = Duration.ofSeconds(2);
-  private static final Pattern OWN_ADDRESS = Pattern.compile(" addr=(\\S+)");
+  private static final Pattern OWN_ADDRESS = Pattern.compile(" addr=(.+?) (?:laddr|fd)=");
 
   private final Settings settings;
   private final Names names;
@@ -46,6 +44,8 @@ final class Keeper implements Link.Listener, Closeable {
 
   /** The command that ends the last link on the server's side. */
   private @Nullable CommandArguments killLast;
+
+  private long lastSocketMadeAt;
 
   Keeper(Settings settings, Names names, AtomicReference<Tier.@Nullable Watcher> watcher) {
     this.settings = settings;
@@ -112,7 +112,7 @@ final class Keeper implements Link.Listener, Closeable {
   /** Tries each of the host's addresses, until one answers. */
   private Link connect() throws IOException {
     IOException first = null;
-    for (InetAddress address : addresses()) {
+    for (Address address : settings.server().addresses()) {
       try {
         return connect(address, Deadline.after(settings.timeToConnect()));
       } catch (Refusal | SSLException e) {
@@ -124,15 +124,7 @@ final class Keeper implements Link.Listener, Closeable {
     throw requireNonNull(first);
   }
 
-  private InetAddress[] addresses() throws IOException {
-    try {
-      return InetAddress.getAllByName(settings.host());
-    } catch (UnknownHostException e) {
-      throw new IOException("the host's name is unknown", e);
-    }
-  }
-
-  private Link connect(InetAddress address, Deadline deadline) throws IOException {
+  private Link connect(Address address, Deadline deadline) throws IOException {
     TimedSocket fresh = new TimedSocket(address, deadline);
     socket = fresh;
     if (isClosed) {
@@ -140,9 +132,10 @@ final class Keeper implements Link.Listener, Closeable {
     }
     Session session = new Session(settings, fresh, deadline);
     try {
-      succeedLast(session, deadline);
-      Link made = new Link(session, new Readers(settings, address), settings.timeout(), this);
-      made.subscribe(names);
+      succeedLast(session, address.madeAt(), deadline);
+      Link made =
+          new Link(session, new Readers(settings, address), names, settings.timeout(), this);
+      made.subscribe();
       return made;
     } catch (IOException | RuntimeException | Error e) {
       session.close();
@@ -152,11 +145,13 @@ final class Keeper implements Link.Listener, Closeable {
 
   /**
    * A write that is still on its way on the last link must not undo a removal on this one. A
-   * restarted server gives out the same ids again, so the address must match too.
+   * restarted server gives out the same ids again, so the address must match too. A Unix socket's
+   * clients all have one address, so there the socket must be the same.
    */
-  private void succeedLast(Session session, Deadline deadline) throws IOException {
+  private void succeedLast(Session session, long socketMadeAt, Deadline deadline)
+      throws IOException {
     try {
-      if (killLast != null) {
+      if (killLast != null && socketMadeAt == lastSocketMadeAt) {
         session.call(killLast, deadline);
       }
       Object info = session.call(new CommandArguments(Command.CLIENT).add("INFO"), deadline);
@@ -166,8 +161,12 @@ final class Keeper implements Link.Listener, Closeable {
               ? new CommandArguments(Command.CLIENT)
                   .addObjects("KILL", "ID", session.greeting.get("id"), "ADDR", own.group(1))
               : null;
+      lastSocketMadeAt = socketMadeAt;
     } catch (Refusal e) {
       // Not every user may. Closing the last link has thrown away all that it had not sent.
+      if (e.willPass()) {
+        throw e;
+      }
     }
   }
 

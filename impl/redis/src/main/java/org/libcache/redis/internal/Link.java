@@ -68,6 +68,8 @@ final class Link implements Closeable {
 
   private final Session session;
   private final Readers readers;
+  private final Names names;
+  private final SizeLimit sizeLimit;
   private final Listener listener;
   private final Duration timeout;
   private final RedisInputStream in;
@@ -81,9 +83,12 @@ final class Link implements Closeable {
   private volatile @Nullable IOException writeFailure;
 
   /** Takes over a session. */
-  Link(Session session, Readers readers, Duration timeout, Listener listener) throws IOException {
+  Link(Session session, Readers readers, Names names, Duration timeout, Listener listener)
+      throws IOException {
     this.session = session;
     this.readers = readers;
+    this.names = names;
+    this.sizeLimit = new SizeLimit(this::read, names);
     this.timeout = timeout;
     this.listener = listener;
     in = new RedisInputStream(new PatientInput(session.socket.getInputStream()));
@@ -94,14 +99,22 @@ final class Link implements Closeable {
     return session.greeting;
   }
 
-  /** Has the server report changes from now on. A server that is still loading refuses. */
-  void subscribe(Names names) throws IOException {
+  /** Says why the server cannot take a string of this size, or returns null if it can. */
+  @Nullable String whyTooLarge(int size) throws IOException {
+    return sizeLimit.whyTooLarge(size);
+  }
+
+  /**
+   * Has the server report changes from now on. One that is still loading refuses the PING. So does
+   * one that cannot save, but that serves reads.
+   */
+  void subscribe() throws IOException {
     CommandArguments track = new CommandArguments(Command.CLIENT);
     track.addObjects("TRACKING", "ON", "BCAST", "NOLOOP", "PREFIX").add(names.stem);
     write(track, new CommandArguments(Command.SUBSCRIBE).add(names.channel), PING);
     for (int replies = 0; replies < 2; ) { // A subscription is confirmed by a push.
       Object message = next();
-      if (message instanceof Refusal refusal) {
+      if (message instanceof Refusal refusal && !(replies == 1 && refusal.is("MISCONF"))) {
         throw refusal;
       }
       replies += message instanceof List ? 0 : 1;

@@ -1,7 +1,6 @@
 package org.libcache.redis.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -13,20 +12,36 @@ import redis.clients.jedis.Protocol.Command;
 
 /** A user and a password. A password's file is read for each connection, so it may be changed. */
 public final class Login {
-  private final String user;
+  /** What to try if the server refuses this. */
+  final @Nullable Login fallback;
+
+  private final byte[] user;
   private final @Nullable Path file;
   private volatile byte @Nullable [] password;
 
   /** Reads the file, if there is one. With no user, it is the server's default one. */
   public Login(@Nullable String user, @Nullable String password, @Nullable Path file)
       throws IOException {
+    this(bytes(user), bytes(password), file, null);
+  }
+
+  Login(
+      byte @Nullable [] user,
+      byte @Nullable [] password,
+      @Nullable Path file,
+      @Nullable Login fallback)
+      throws IOException {
     Settings.check(password == null || file == null, "give a password or password-file, not both");
     Settings.check(
-        user == null || password != null || file != null,
-        "a user needs a password, as in //USER:PASSWORD@HOST, or password-file");
-    this.user = requireNonNullElse(user, "default");
+        user == null || password != null || file != null, "a user needs a password or its file");
+    this.user = user == null ? "default".getBytes(UTF_8) : user;
     this.file = file;
-    this.password = file != null ? read(file) : password == null ? null : password.getBytes(UTF_8);
+    this.password = file != null ? read(file) : password;
+    this.fallback = fallback;
+  }
+
+  private static byte @Nullable [] bytes(@Nullable String text) {
+    return text == null ? null : text.getBytes(UTF_8);
   }
 
   private static byte[] read(Path file) throws IOException {

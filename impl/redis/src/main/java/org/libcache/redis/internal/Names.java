@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 import org.libcache.tier.Tier;
 import redis.clients.jedis.CommandArguments;
 import redis.clients.jedis.Protocol.Command;
@@ -34,9 +35,29 @@ final class Names {
   private final long origin = UUID.randomUUID().getLeastSignificantBits();
 
   Names(Settings settings) {
-    prefix = settings.prefix() + SEPARATOR;
+    prefix = stem(settings.prefix(), settings.namespace());
     stem = prefix.getBytes(UTF_8);
     channel = (prefix + settings.database()).getBytes(UTF_8);
+  }
+
+  /**
+   * A key may be any bytes, so all that follows a prefix is taken. But no prefix is empty, which
+   * leaves the names that begin with the separator for namespaces.
+   */
+  private static String stem(String prefix, @Nullable String namespace) {
+    if (namespace == null) {
+      return prefix + SEPARATOR;
+    }
+    return SEPARATOR
+        + prefix
+        + SEPARATOR
+        + namespace.replace("%", "%25").replace("#", "%23")
+        + SEPARATOR;
+  }
+
+  /** Returns the size of the longest string that a key goes into: its name, or its notice. */
+  int longestWith(byte[] key) {
+    return Math.max(stem.length, NOTICE_HEAD) + key.length;
   }
 
   byte[] nameOf(byte[] key) {

@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.Deque;
@@ -34,12 +33,12 @@ final class Readers implements Closeable {
   }
 
   private final Settings settings;
-  private final InetAddress address;
+  private final Address address;
   private final Semaphore places = new Semaphore(MOST);
   private final Deque<Idle> idle = new ConcurrentLinkedDeque<>();
   private volatile boolean isClosed;
 
-  Readers(Settings settings, InetAddress address) {
+  Readers(Settings settings, Address address) {
     this.settings = settings;
     this.address = address;
   }

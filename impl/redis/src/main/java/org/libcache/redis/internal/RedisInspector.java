@@ -58,8 +58,10 @@ final class RedisInspector implements Inspector {
 
   @Override
   public void put(String key, byte[] record) throws IOException {
-    Settings.check(record.length <= Envelope.MOST_VALUE_BYTES, "a value must be under 512 MiB");
-    tier.put(parse(key), record, Tier.NEVER);
+    if (!tier.put(parse(key), record, Tier.NEVER)) {
+      throw new IllegalArgumentException(
+          "the value does not fit: " + tier.whyRefused(parse(key), record, Tier.NEVER));
+    }
   }
 
   @Override
@@ -87,10 +89,14 @@ final class RedisInspector implements Inspector {
   public Map<String, Object> info() throws IOException {
     Map<String, Object> info = new LinkedHashMap<>();
     info.put("format", "redis");
-    info.put("server", settings.server());
+    info.put("server", settings.server().toString());
     info.put("software", tier.software());
     info.put("database", settings.database());
     info.put("prefix", settings.prefix());
+    String namespace = settings.namespace();
+    if (namespace != null) {
+      info.put("namespace", namespace);
+    }
     info.put("records", keys().size());
     return info;
   }

@@ -28,6 +28,9 @@ public final class RedisTier implements Tier {
   private final AtomicReference<@Nullable Watcher> watcher = new AtomicReference<>();
   private final Keeper keeper;
 
+  /** Which of the server's limits last refused something. */
+  private volatile String lastLimit = "it does not fit the server";
+
   /** Connects. If the server is away, that goes on in the background. */
   public RedisTier(Settings settings) throws IOException {
     this.settings = settings;
@@ -49,6 +52,9 @@ public final class RedisTier implements Tier {
 
   /** Returns what the server has under the key; no bytes if that is not a string. */
   byte @Nullable [] record(byte[] key) throws IOException {
+    if (isTooLarge(names.longestWith(key))) {
+      return null;
+    }
     try {
       return (byte[]) keeper.link().read(new CommandArguments(Command.GET).add(names.nameOf(key)));
     } catch (IOException e) {
@@ -65,7 +71,9 @@ public final class RedisTier implements Tier {
     Duration longest = settings.timeToLive();
     long millis = longest == null ? NEVER : MILLISECONDS.convert(longest);
     long expiry = Math.min(expiresAt, millis > NEVER - now ? NEVER : now + millis);
-    boolean fits = value.length <= Envelope.MOST_VALUE_BYTES;
+    boolean fits =
+        value.length <= Envelope.MOST_VALUE_BYTES
+            && !isTooLarge(Math.max(Envelope.sizeFor(value), names.longestWith(key)));
     if (!fits || expiry <= now) {
       remove(key);
       return fits;
@@ -76,8 +84,33 @@ public final class RedisTier implements Tier {
     return true;
   }
 
+  private boolean isTooLarge(int size) throws IOException {
+    try {
+      String limit = keeper.link().whyTooLarge(size);
+      if (limit != null) {
+        lastLimit = limit;
+      }
+      return limit != null;
+    } catch (IOException e) {
+      throw named(e);
+    }
+  }
+
+  @Override
+  public String whyRefused(byte[] key, byte[] value, long expiresAt) {
+    if (value.length > Envelope.MOST_VALUE_BYTES) {
+      return "a value in Redis can have at most " + Envelope.MOST_VALUE_BYTES + " bytes; split it";
+    }
+    return (key.length > value.length ? "its key has " + key.length + " bytes, and " : "")
+        + lastLimit;
+  }
+
   @Override
   public boolean remove(byte[] key) throws IOException {
+    if (isTooLarge(names.longestWith(key))) {
+      change(names.announceClearing()); // Other hosts may have it, and no notice can name it.
+      return false;
+    }
     CommandArguments unlink = new CommandArguments(Command.UNLINK).add(names.nameOf(key));
     return change(unlink, names.announceRemoval(key)) instanceof Long count && count > 0;
   }
@@ -135,9 +168,8 @@ public final class RedisTier implements Tier {
   }
 
   private IOException named(IOException failure) {
-    String kind = failure instanceof SSLException ? "TLS failed: " : "";
-    return new IOException(
-        "the server " + settings.server() + ": " + kind + failure.getMessage(), failure);
+    String reason = failure instanceof SSLException tls ? Tls.explain(tls) : failure.getMessage();
+    return new IOException("the server " + settings.server() + ": " + reason, failure);
   }
 
   /** There is nothing to do, since a change is on the server when its call returns. */

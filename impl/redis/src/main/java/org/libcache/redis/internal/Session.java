@@ -24,7 +24,7 @@ final class Session implements Closeable {
   final Socket socket;
 
   /** What the server says of itself and of this connection. */
-  final Map<String, String> greeting = new HashMap<>();
+  final Map<String, String> greeting;
 
   private final Connection connection;
 
@@ -32,25 +32,34 @@ final class Session implements Closeable {
   Session(Settings settings, TimedSocket plain, Deadline deadline) throws IOException {
     this.plain = plain;
     try {
-      plain.connectTo(settings.port());
+      plain.open();
       SSLContext tls = settings.tls();
-      socket = tls == null ? plain : Tls.over(plain, tls, settings.host(), settings.port());
+      socket =
+          tls != null && settings.server() instanceof Server.Tcp tcp
+              ? Tls.over(plain, tls, tcp.host, tcp.port)
+              : plain;
       connection = new Connection(() -> socket);
-      greet(settings, deadline);
+      greeting = pairs(logIn(settings.login(), deadline));
+      plain.isAccepted = true;
+      prepare(settings, deadline);
     } catch (IOException | RuntimeException | Error e) {
       close();
       throw e;
     }
   }
 
-  private void greet(Settings settings, Deadline deadline) throws IOException {
-    if (call(settings.login().hello(), deadline) instanceof List<?> facts) {
-      for (Object fact : facts) {
-        if (fact instanceof KeyValue<?, ?> pair) {
-          greeting.put(text(pair.getKey()), text(pair.getValue()));
-        }
+  private @Nullable Object logIn(Login login, Deadline deadline) throws IOException {
+    try {
+      return call(login.hello(), deadline);
+    } catch (Refusal e) {
+      if (login.fallback == null || !e.is("WRONGPASS")) {
+        throw e;
       }
+      return call(login.fallback.hello(), deadline);
     }
+  }
+
+  private void prepare(Settings settings, Deadline deadline) throws IOException {
     if (!"standalone".equals(greeting.get("mode"))) {
       throw new Refusal("it is part of a cluster or a sentinel, and a tier needs a single server");
     }
@@ -60,6 +69,19 @@ final class Session implements Closeable {
     if (settings.database() != 0) {
       call(new CommandArguments(Command.SELECT).add(settings.database()), deadline);
     }
+  }
+
+  /** Reads a reply that is a map. */
+  static Map<String, String> pairs(@Nullable Object reply) {
+    Map<String, String> pairs = new HashMap<>();
+    if (reply instanceof List<?> entries) {
+      for (Object entry : entries) {
+        if (entry instanceof KeyValue<?, ?> pair) {
+          pairs.put(text(pair.getKey()), text(pair.getValue()));
+        }
+      }
+    }
+    return pairs;
   }
 
   static String text(@Nullable Object reply) {

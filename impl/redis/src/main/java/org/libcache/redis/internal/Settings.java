@@ -10,15 +10,16 @@ import org.libcache.files.NativeAccess;
  * What a caller asks of a tier.
  *
  * @param tls null for none
+ * @param namespace null for none
  * @param timeToLive null for none
  */
 public record Settings(
-    String host,
-    int port,
+    Server server,
     int database,
     Login login,
     @Nullable SSLContext tls,
     String prefix,
+    @Nullable String namespace,
     @Nullable Duration timeToLive,
     Duration timeout) {
   public static final String DEFAULT_PREFIX = "libcache";
@@ -32,12 +33,12 @@ public record Settings(
 
   /** Refuses what makes no sense. */
   public Settings {
-    check(!host.isEmpty(), "the host must not be empty");
-    check(port > 0 && port <= 65_535, "the port must be from 1 to 65535");
+    check(tls == null || server instanceof Server.Tcp, "a Unix socket has no TLS");
     check(database >= 0, "the database must not be negative");
     check(
         !prefix.isEmpty() && prefix.indexOf(Names.SEPARATOR) < 0,
         "prefix must be some text without a " + Names.SEPARATOR);
+    check(namespace == null || !namespace.isEmpty(), "namespace must not be empty");
     check(timeToLive == null || timeToLive.compareTo(SHORTEST) >= 0, "ttl must be 1ms or more");
     check(
         timeout.compareTo(SHORTEST) >= 0 && timeout.compareTo(Duration.ofHours(1)) <= 0,
@@ -56,13 +57,10 @@ public record Settings(
     return timeout.compareTo(least) > 0 ? timeout : least;
   }
 
-  /** Returns the server's name in messages. */
-  String server() {
-    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
-  }
-
   @Override
   public String toString() {
-    return (tls == null ? "redis://" : "rediss://") + server() + "/" + database;
+    return server instanceof Server.Unix
+        ? "unix://" + server + "?db=" + database
+        : (tls == null ? "redis://" : "rediss://") + server + "/" + database;
   }
 }

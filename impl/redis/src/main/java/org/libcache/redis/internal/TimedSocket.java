@@ -7,6 +7,7 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.net.SocketImpl;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileException;
 
 /** A {@link Descriptor} and its deadlines, as much like a socket as Jedis and TLS need. */
 @SuppressWarnings("UnsynchronizedOverridesSynchronized") // The descriptor has its own lock.
@@ -14,9 +15,15 @@ final class TimedSocket extends Socket {
   volatile Deadline toRead;
   volatile Deadline toWrite;
 
+  /**
+   * A server that turns a client away says why and hangs up, which may fail a write first. So until
+   * it has accepted us, that is left for the next read to find, behind the reason.
+   */
+  volatile boolean isAccepted;
+
   private final Descriptor descriptor;
 
-  TimedSocket(InetAddress address, Deadline deadline) throws IOException {
+  TimedSocket(Address address, Deadline deadline) throws IOException {
     super((SocketImpl) null);
     toRead = deadline;
     toWrite = deadline;
@@ -24,8 +31,8 @@ final class TimedSocket extends Socket {
   }
 
   /** This is apart from making it, so that another thread can cut it short by closing. */
-  void connectTo(int port) throws IOException {
-    descriptor.connect(port, toWrite);
+  void open() throws IOException {
+    descriptor.connect(toWrite);
   }
 
   @Override
@@ -48,7 +55,13 @@ final class TimedSocket extends Socket {
 
       @Override
       public void write(byte[] bytes, int offset, int length) throws IOException {
-        descriptor.write(bytes, offset, length, toWrite);
+        try {
+          descriptor.write(bytes, offset, length, toWrite);
+        } catch (FileException e) {
+          if (isAccepted) {
+            throw e;
+          }
+        }
       }
     };
   }

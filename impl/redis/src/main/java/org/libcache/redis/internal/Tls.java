@@ -21,6 +21,7 @@ import java.util.regex.Pattern;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.TrustManager;
@@ -34,6 +35,11 @@ final class Tls {
       Pattern.compile("-----BEGIN PRIVATE KEY-----([\\sA-Za-z0-9+/=]*)-----END PRIVATE KEY-----");
   private static final Pattern CERTIFICATE =
       Pattern.compile("-----BEGIN CERTIFICATE-----([\\sA-Za-z0-9+/=]*)-----END CERTIFICATE-----");
+
+  /** Before TLS 1.3, a missing certificate is only a handshake_failure. */
+  private static final Pattern CLIENT_REFUSED =
+      Pattern.compile(
+          "fatal alert: (?:\\w*certificate|unknown_ca|decrypt_error|handshake_failure)");
 
   private Tls() {}
 
@@ -65,6 +71,16 @@ final class Tls {
     socket.setSSLParameters(parameters);
     socket.startHandshake();
     return socket;
+  }
+
+  /** Adds the likely remedy to an alert that the server sends about a client's certificate. */
+  static String explain(SSLException failure) {
+    String text = String.valueOf(failure.getMessage());
+    return "TLS failed: "
+        + text
+        + (CLIENT_REFUSED.matcher(text).find()
+            ? "; it may want a client certificate that it trusts, as cert-file, and that one's key, as key-file"
+            : "");
   }
 
   private static TrustManager[] trust(Path file) throws GeneralSecurityException, IOException {

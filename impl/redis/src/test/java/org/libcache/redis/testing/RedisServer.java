@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 
 /** A real redis-server on a free loopback port, with its files in a directory. */
@@ -48,7 +49,7 @@ public final class RedisServer implements AutoCloseable {
     StringBuilder log = new StringBuilder();
     BufferedReader lines = process.inputReader();
     for (String line = lines.readLine(); line != null; line = lines.readLine()) {
-      if (line.contains("Ready to accept connections")) {
+      if (line.toLowerCase(Locale.ROOT).contains("ready to accept connections")) {
         return;
       }
       log.append(line).append('\n');
