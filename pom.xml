@@ -15,6 +15,7 @@
   <modules>
     <module>api</module>
     <module>impl/core</module>
+    <module>impl/dir</module>
     <module>impl/files</module>
     <module>impl/micrometer</module>
     <module>impl/mtac</module>
@@ -80,6 +81,11 @@
       <dependency>
         <groupId>org.libcache</groupId>
         <artifactId>libcache-stumble</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.libcache</groupId>
+        <artifactId>libcache-dir</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

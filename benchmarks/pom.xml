@@ -54,6 +54,10 @@
     </dependency>
     <dependency>
       <groupId>org.libcache</groupId>
+      <artifactId>libcache-dir</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
       <artifactId>libcache-restic</artifactId>
     </dependency>
     <dependency>

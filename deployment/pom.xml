@@ -51,6 +51,11 @@
     </dependency>
     <dependency>
       <groupId>org.libcache</groupId>
+      <artifactId>libcache-dir</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
       <artifactId>libcache-micrometer</artifactId>
       <scope>test</scope>
     </dependency>

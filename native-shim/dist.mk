@@ -47,7 +47,7 @@ $(RUNTIME)/release: $(JARS) src/build/jedis/module-info.java dist.mk
 	"$(JDK)/bin/javac" --patch-module redis.clients.jedis=target/dependency/jedis.jar \
 	  -d target/jedis src/build/jedis/module-info.java
 	"$(JDK)/bin/jar" --update --file $(HOME_DIR)/jars/jedis.jar -C target/jedis module-info.class
-	"$(JDK)/bin/jlink" --module-path $(HOME_DIR)/jars --add-modules $(MODULES) \
+	"$(JDK)/bin/jlink" --module-path $(HOME_DIR)/jars --add-modules $(MODULES),org.libcache.dir \
 	  --no-header-files --no-man-pages --ignore-signing-information \
 	  --exclude-resources 'regex:/com.github.luben.zstd_jni/.*\.(so|dll|dylib)' \
 	  --output $(RUNTIME) >target/jlink.log 2>&1 || { cat target/jlink.log >&2; exit 1; }

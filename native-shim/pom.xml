@@ -36,6 +36,11 @@
     </dependency>
     <dependency>
       <groupId>org.libcache</groupId>
+      <artifactId>libcache-dir</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
       <artifactId>libcache-restic</artifactId>
       <scope>runtime</scope>
     </dependency>

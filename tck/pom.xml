@@ -65,6 +65,11 @@
     </dependency>
     <dependency>
       <groupId>org.libcache</groupId>
+      <artifactId>libcache-dir</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
       <artifactId>libcache-restic</artifactId>
       <scope>test</scope>
     </dependency>

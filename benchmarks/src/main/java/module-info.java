@@ -2,6 +2,7 @@
 module org.libcache.benchmarks {
   requires com.github.benmanes.caffeine;
   requires ehcache;
+  requires java.management;
   requires jmh.core;
   requires org.libcache;
   requires org.libcache.mtac;

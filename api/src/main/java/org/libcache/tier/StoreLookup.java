@@ -15,6 +15,7 @@ final class StoreLookup {
   /** Shading may lose a service's file. It does relocate a string that is a class's whole name. */
   private static final List<Own> OWN =
       List.of(
+          new Own("dir", "dir", "org.libcache.dir.DirProvider"),
           new Own("mtac", "mtac", "org.libcache.mtac.internal.MtacProvider"),
           new Own("redis", "redis", "org.libcache.redis.internal.RedisProvider"),
           new Own("rediss", "redis", "org.libcache.redis.internal.RedisProvider$WithTls"),

@@ -17,7 +17,8 @@ import org.libcache.tier.Tier;
 
 /** The stores' jars on a Java that is too old for them. */
 class OldJavaIT {
-  private static final String JARS = "libcache-(api|core|deployment|files|mtac|stumble)|caffeine";
+  private static final String JARS =
+      "libcache-(api|core|deployment|dir|files|mtac|stumble)|caffeine";
 
   /** Someone else's store, for Java 17, which can only tell that it was found. */
   public static final class Tape implements StoreProvider {
@@ -63,8 +64,9 @@ class OldJavaIT {
   void onTheClassPathEachGetsASentenceAndTheRestWorks() throws IOException {
     Java old = Java.old();
     String refusals = refusal("mtac", old) + refusal("stumble", old);
-    assertThat(runWithTape(old, 17, "mtac:file", "stumble:file", "tape:reel", "plain"))
-        .isEqualTo(new Result(0, refusals + "the drive is empty\nworks\n", ""));
+    String store = "dir:" + directory.resolve("store");
+    assertThat(runWithTape(old, 17, "mtac:file", "stumble:file", "tape:reel", "plain", store))
+        .isEqualTo(new Result(0, refusals + "the drive is empty\nworks\nworks\n", ""));
   }
 
   @Test
@@ -81,7 +83,7 @@ class OldJavaIT {
   @Test
   void someoneElsesStoreForALaterJavaGetsASentence() throws IOException {
     String sentence =
-        "no store has the scheme tape; there is mtac, stumble;"
+        "no store has the scheme tape; there is dir, mtac, stumble;"
             + " one that may have it needs Java 80 or later, and this is Java %d\n";
     assertThat(runWithTape(Java.CURRENT, 80, "tape:reel"))
         .isEqualTo(new Result(0, sentence.formatted(Java.CURRENT.release()), ""));

@@ -66,7 +66,7 @@ class ShadingIT {
     assertThat(run(jar("careless"), List.of("tape:reel")).out())
         .startsWith(
             "no store has the scheme tape; there is "
-                + "mtac, redis, redis+unix, rediss, restic, stumble, unix, valkey, valkeys;")
+                + "dir, mtac, redis, redis+unix, rediss, restic, stumble, unix, valkey, valkeys;")
         .endsWith("ServicesResourceTransformer\n");
   }
 

@@ -30,6 +30,7 @@ final class Stores implements AutoCloseable {
   List<String> uris() throws IOException {
     Path place = Files.createTempDirectory(directory, "stores");
     return List.of(
+        "dir:" + place.resolve("dir"),
         "mtac:" + place.resolve("mtac") + "?width=1K",
         "stumble:" + place.resolve("stumble") + "?items=100",
         "restic:" + place.resolve("restic") + "?key-file=" + directory.resolve("key"),

@@ -32,7 +32,8 @@ class TiersIT {
   @CsvSource({
     "write_and_return, " + MTAC,
     "write_and_destroy, " + MTAC + "&write=back",
-    "write_and_return, " + STUMBLE
+    "write_and_return, " + STUMBLE,
+    "write_and_return, dir:new dir/caf%C3%A9?max-size=64M"
   })
   void aSecondProcessReadsEverythingBack(String writer, String uri) {
     Path program =
@@ -47,6 +48,12 @@ class TiersIT {
       strings = {"killed_writers", "expiry_reaches_the_fast_path", "signals_stay_the_hosts"})
   void holds(String scenario) {
     run(Programs.built("tiers.c"), scenario, MTAC).succeedsSilently();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"killed_writers", "signals_stay_the_hosts"})
+  void holdsForADirectory(String scenario) {
+    run(Programs.built("tiers.c"), scenario, "dir:store").succeedsSilently();
   }
 
   @Test
@@ -84,7 +91,7 @@ class TiersIT {
             22 mtac has no option wdith; it has width, validity, keys, namespace and write
             22 /x does not exist yet, so it needs a width
             5 /version is not an MTAC file, and is left as it is
-            22 no store has the scheme tape; there is mtac, redis, redis+unix, rediss, restic, stumble, unix, valkey, valkeys
+            22 no store has the scheme tape; there is dir, mtac, redis, redis+unix, rediss, restic, stumble, unix, valkey, valkeys
             22 the URI is NULL
             """);
     assertThat(directory).isEmptyDirectory();

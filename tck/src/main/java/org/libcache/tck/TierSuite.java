@@ -111,14 +111,11 @@ public abstract class TierSuite extends AnyTierSuite {
     }
   }
 
-  /** A limit on the size of files stands in for a full disk. */
+  /** A limit on the size of files stands in for a full disk; 0 for a store of small files. */
   @Test
   final void aFullDiskIsAnErrorThatHarmsNothing() throws Exception {
-    try (Tier tier = open()) {
-      put(tier, 0, 300, 1);
-    }
-    List<String> lines =
-        finish(start(List.of("sh", "-c", "ulimit -f 32; exec \"$@\"", "-"), "replace", 300));
+    List<String> lines = replaceWithFilesOf(32);
+    lines = lines.stream().allMatch("1 true"::equals) ? replaceWithFilesOf(0) : lines;
     assertThat(lines).contains("1 false");
     try (Tier tier = open()) {
       for (int key = 0; key < 300; key++) {
@@ -127,6 +124,14 @@ public abstract class TierSuite extends AnyTierSuite {
       }
       put(tier, 0, 300, 3);
     }
+  }
+
+  private List<String> replaceWithFilesOf(int blocks) throws Exception {
+    try (Tier tier = open()) {
+      put(tier, 0, 300, 1);
+    }
+    String limited = "ulimit -f " + blocks + "; exec \"$@\"";
+    return finish(start(List.of("sh", "-c", limited, "-"), "replace", 300));
   }
 
   @Test

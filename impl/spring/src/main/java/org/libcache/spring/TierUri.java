@@ -27,7 +27,7 @@ final class TierUri {
   TierUri(String text) {
     StoreUri uri = StoreUri.parse(text);
     scheme = StoreProvider.of(uri).scheme();
-    boolean isRedis = scheme.equals("redis") || scheme.equals("rediss");
+    boolean isRedis = scheme.matches("rediss?|valkeys?|(redis\\+)?unix");
     if (isRedis && !ClassUtils.isPresent(OF_NEW_JEDIS, StoreProvider.class.getClassLoader())) {
       throw new IllegalArgumentException(
           "the Redis tier needs Jedis 8, and Spring Boot has chosen an older one; set the build's"

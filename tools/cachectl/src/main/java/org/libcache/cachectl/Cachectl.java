@@ -32,6 +32,7 @@ import picocli.CommandLine.Parameters;
     footer = {
       "",
       "A URI names a store, and a KEY is that store's own:",
+      "  'dir:PATH?max-size=2G'                  text, with \\xNN for any byte",
       "  'mtac:FILE?width=4'                     40 hex digits",
       "  'stumble:FILE?items=1000&item-size=4K'  a number of 64 bits",
       "  'restic:DIR?key-file=FILE'              a blob's SHA-256 in hex",

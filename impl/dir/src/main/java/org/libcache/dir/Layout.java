@@ -1,0 +1,96 @@
+package org.libcache.dir;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+
+import java.io.IOException;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryNotEmptyException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** Where a store's files are, and which of those in its directory are its own. */
+final class Layout {
+  static final int SUBDIRECTORIES = 16;
+
+  final Path root;
+  final Path index;
+  private final Path[] subdirectories = new Path[SUBDIRECTORIES];
+
+  Layout(Path root) {
+    this.root = root;
+    index = root.resolve("libcache.index");
+    for (int i = 0; i < SUBDIRECTORIES; i++) {
+      subdirectories[i] = root.resolve("libcache-" + Integer.toHexString(i));
+    }
+  }
+
+  Path subdirectoryOf(Name name) {
+    return subdirectories[name.slice() / SUBDIRECTORIES];
+  }
+
+  Path fileOf(Name name) {
+    return subdirectoryOf(name).resolve(name.toString());
+  }
+
+  /** Returns where a value is written first. The lock's holder uses the number 0. */
+  Path temporary(long number) {
+    return root.resolve("libcache-" + Long.toHexString(number) + ".lctmp");
+  }
+
+  /** Returns the names of those files in one subdirectory that are ours, and pass a test. */
+  List<Name> list(int subdirectory, Predicate<Name> test) throws IOException {
+    List<Name> names = new ArrayList<>();
+    try (DirectoryStream<Path> files = Files.newDirectoryStream(subdirectories[subdirectory])) {
+      for (Path file : files) {
+        Name name = Name.parse(String.valueOf(file.getFileName()));
+        if (name != null && name.slice() / SUBDIRECTORIES == subdirectory && test.test(name)) {
+          names.add(name);
+        }
+      }
+    } catch (NoSuchFileException e) {
+      // It is made with its first value.
+    } catch (DirectoryIteratorException e) {
+      throw e.getCause();
+    }
+    return names;
+  }
+
+  boolean isEmpty() throws IOException {
+    for (int subdirectory = 0; subdirectory < SUBDIRECTORIES; subdirectory++) {
+      if (!list(subdirectory, any -> true).isEmpty()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  void deleteTemporaries(Predicate<Path> test) throws IOException {
+    try (DirectoryStream<Path> files = Files.newDirectoryStream(root, "libcache-*.lctmp")) {
+      for (Path file : files) {
+        if (test.test(file)) {
+          Files.deleteIfExists(file);
+        }
+      }
+    } catch (DirectoryIteratorException e) {
+      throw e.getCause();
+    }
+  }
+
+  /** On most file systems that is the only way to make a directory smaller. */
+  void deleteEmptySubdirectories() throws IOException {
+    for (Path subdirectory : subdirectories) {
+      try {
+        if (Files.isDirectory(subdirectory, NOFOLLOW_LINKS)) {
+          Files.delete(subdirectory);
+        }
+      } catch (DirectoryNotEmptyException e) {
+        // What is in it is someone else's.
+      }
+    }
+  }
+}
