@@ -6,7 +6,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
-import org.springframework.util.ClassUtils;
 
 /**
  * A URI that many caches may share, from which each gets its own. A namespace would not do:
@@ -15,9 +14,6 @@ import org.springframework.util.ClassUtils;
 final class TierUri {
   private static final String PLACEHOLDER = "{cache}";
   private static final Pattern PREFIX = Pattern.compile("[?&]prefix=[^&]*");
-
-  /** Without this class, the tier would open and then fail every call. */
-  private static final String OF_NEW_JEDIS = "redis.clients.jedis.PushConsumerChainImpl";
 
   private final String scheme;
 
@@ -28,18 +24,13 @@ final class TierUri {
     StoreUri uri = StoreUri.parse(text);
     scheme = StoreProvider.of(uri).scheme();
     boolean isRedis = scheme.matches("rediss?|valkeys?|(redis\\+)?unix");
-    if (isRedis && !ClassUtils.isPresent(OF_NEW_JEDIS, StoreProvider.class.getClassLoader())) {
-      throw new IllegalArgumentException(
-          "the Redis tier needs Jedis 8, and Spring Boot has chosen an older one; set the build's"
-              + " property jedis.version to 8.0.2");
-    }
     if ("raw".equalsIgnoreCase(uri.option("keys"))) {
       throw new IllegalArgumentException("keys=raw cannot hold Spring's keys, which are text");
     }
     if (text.contains(PLACEHOLDER)) {
       template = text;
     } else if (isRedis) {
-      template = withPrefix(text);
+      template = withPrefix(text, text.indexOf('?', scheme.length() + uri.rawLocation().length()));
     } else if (!uri.location().isEmpty() && !uri.location().startsWith("//")) {
       // The ending keeps a store's side files, such as a journal, clear of other caches' names.
       template = text.replaceFirst("/*(\\?|$)", "/" + PLACEHOLDER + "." + scheme + "$1");
@@ -51,8 +42,7 @@ final class TierUri {
     }
   }
 
-  private static String withPrefix(String text) {
-    int options = text.indexOf('?');
+  private static String withPrefix(String text, int options) {
     Matcher prefix = PREFIX.matcher(text);
     if (options >= 0 && prefix.find(options)) {
       return new StringBuilder(text).insert(prefix.end(), ":" + PLACEHOLDER).toString();

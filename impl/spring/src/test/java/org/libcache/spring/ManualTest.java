@@ -132,8 +132,11 @@ class ManualTest {
               .replace(
                   "localhost:6379?",
                   ":" + password + "@localhost:" + redis.port() + "?timeout=1m&");
+      String oldJedis = ROOT.resolve("impl/spring/target/old/jedis.jar").toString();
+      String withOld =
+          classes + ":" + LIBRARIES.replace(all("([^:]*/jedis-[^:]*)", LIBRARIES).get(0), oldJedis);
       try (ShopProcess one = shop("one", properties + "debug=true");
-          ShopProcess two = shop("two", properties)) {
+          ShopProcess two = new ShopProcess(JAVA, withOld, directory.resolve("two"), properties)) {
         String quote = one.get("/quotes/tea");
         assertThat(two.get("/quotes/tea")).isEqualTo(quote);
         assertThat(redis.cli("--no-auth-warning", "-a", password, "keys", "*"))
@@ -147,19 +150,6 @@ class ManualTest {
         assertThat(one.log()).contains("the tier redis://localhost").doesNotContain(password);
       }
     }
-  }
-
-  @Test
-  void theJedisThatBoot3ChoosesStopsTheStartWithTheRemedy() throws Exception {
-    String old = ROOT.resolve("impl/spring/target/old/jedis.jar").toString();
-    String jedis = all("([^:]*/jedis-[^:]*)", LIBRARIES).get(0);
-    String remedy = "jedis.version to " + all("jedis-(.*)\\.jar", jedis).get(0);
-    String classPath = classes + ":" + LIBRARIES.replace(jedis, old);
-    String properties = blocks("properties").get(1).replace("6379", "1");
-    try (ShopProcess shop = new ShopProcess(JAVA, classPath, directory, properties)) {
-      assertThat(shop.logAfterStart()).contains("FAILED TO START", remedy);
-    }
-    assertThat(page.replace("`", "")).contains(remedy);
   }
 
   @Test

@@ -51,7 +51,7 @@ class StartupFailureTest {
           caches.shop.prices.tiers=REDIS | there is no property libcache.caches.shop.prices.tiers;
           defaults.tiers=REDIS?prefx=a defaults.codec=text | cache futurePrices cannot open its redis tier: redis has no option prefx
           defaults.tiers=redis://localhost:1,hunter2@localhost defaults.codec=text | libcache.defaults.tiers[1]: a store's URI starts with a scheme
-          defaults.tiers=redis://:a?hunter2@localhost defaults.codec=text | libcache.defaults.tiers[0]: an option has no value, or a password has a ?
+          defaults.tiers=redis://:a?b=1&hunter2@localhost defaults.codec=text | libcache.defaults.tiers[0]: an option has no value, or a password has a ?
           defaults.tiers=reds://:hunter2@localhost defaults.codec=text | libcache.defaults.tiers[0]: no store has the scheme reds
           defaults.tiers=stumble:DIR defaults.codec=text | cache futurePrices cannot open its stumble tier: DIR/futurePrices.stumble does not exist yet
           defaults.tiers=stumble:?name=shop defaults.codec=text | libcache.defaults.tiers[0]: each cache needs a store of its own

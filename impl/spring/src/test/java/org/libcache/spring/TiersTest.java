@@ -86,6 +86,8 @@ class TiersTest {
         .isEqualTo("stumble:?name=shop-~2e.~2f~c3~a9");
     assertThat(new TierUri("redis://localhost").forCache("quotes"))
         .isEqualTo("redis://localhost?prefix=libcache:quotes");
+    assertThat(new TierUri("valkey://:a?b@localhost").forCache("quotes"))
+        .isEqualTo("valkey://:a?b@localhost?prefix=libcache:quotes");
     assertThat(new TierUri("rediss://:a&prefix=b@localhost?prefix=shop&ttl=1h").forCache("quotes"))
         .isEqualTo("rediss://:a&prefix=b@localhost?prefix=shop:quotes&ttl=1h");
   }

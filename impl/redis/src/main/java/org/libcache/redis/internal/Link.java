@@ -19,8 +19,6 @@ import org.jspecify.annotations.Nullable;
 import redis.clients.jedis.CommandArguments;
 import redis.clients.jedis.Protocol;
 import redis.clients.jedis.Protocol.Command;
-import redis.clients.jedis.PushConsumerChain;
-import redis.clients.jedis.PushConsumerChainImpl;
 import redis.clients.jedis.exceptions.JedisDataException;
 import redis.clients.jedis.exceptions.JedisException;
 import redis.clients.jedis.util.RedisInputStream;
@@ -38,12 +36,6 @@ final class Link implements Closeable {
   private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration LEAST_SILENCE_TO_GIVE_UP = Duration.ofSeconds(5);
   private static final CommandArguments PING = new CommandArguments(Command.PING);
-  private static final PushConsumerChain PASS_ON =
-      PushConsumerChainImpl.of(
-          push -> {
-            push.propagate();
-            return push;
-          });
 
   /** What a link reports, on the thread that listens. */
   interface Listener {
@@ -151,12 +143,22 @@ final class Link implements Closeable {
 
   private @Nullable Object next() throws IOException {
     try {
-      return Protocol.read(in, PASS_ON);
+      return in.peek((byte) '>') ? readPush() : Protocol.read(in);
     } catch (JedisDataException e) {
       return Refusal.behind(e);
     } catch (JedisException e) {
       throw requireNonNullElse(writeFailure, Refusal.behind(e));
     }
+  }
+
+  /** Each version of Jedis has its own way with pushes, and a framework may choose the version. */
+  private List<@Nullable Object> readPush() {
+    in.readByte();
+    List<@Nullable Object> parts = new ArrayList<>();
+    for (int left = in.readIntCrLf(); left > 0; left--) {
+      parts.add(Protocol.read(in));
+    }
+    return parts;
   }
 
   /** Runs a command that changes nothing, and returns its reply. */
