@@ -19,11 +19,16 @@ final class Layout {
 
   final Path root;
   final Path index;
+
+  /** Where the lock's holder writes a value first. */
+  final Path temporary;
+
   private final Path[] subdirectories = new Path[SUBDIRECTORIES];
 
   Layout(Path root) {
     this.root = root;
     index = root.resolve("libcache.index");
+    temporary = temporary(0);
     for (int i = 0; i < SUBDIRECTORIES; i++) {
       subdirectories[i] = root.resolve("libcache-" + Integer.toHexString(i));
     }
@@ -37,7 +42,7 @@ final class Layout {
     return subdirectoryOf(name).resolve(name.toString());
   }
 
-  /** Returns where a value is written first. The lock's holder uses the number 0. */
+  /** Returns where an upload is written first. */
   Path temporary(long number) {
     return root.resolve("libcache-" + Long.toHexString(number) + ".lctmp");
   }

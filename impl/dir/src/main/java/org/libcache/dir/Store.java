@@ -77,7 +77,7 @@ final class Store {
   }
 
   private boolean tidy() throws IOException {
-    Files.deleteIfExists(layout.temporary(0));
+    Files.deleteIfExists(layout.temporary);
     applyLimit();
     space.makeRoom(0);
     return true;
@@ -142,7 +142,7 @@ final class Store {
         () -> {
           Outcome obstacle = makeRoom(name, value);
           if (obstacle == null) {
-            install(name, value, layout.temporary(0), slot -> writeSmall(value, slot));
+            install(name, value, layout.temporary, slot -> writeSmall(value, slot));
           }
           return obstacle == null ? Outcome.STORED : obstacle;
         });
@@ -172,7 +172,7 @@ final class Store {
   }
 
   private void writeSmall(ValueFile value, int slot) throws IOException {
-    Path temporary = layout.temporary(0);
+    Path temporary = layout.temporary;
     try (FileChannel channel = file.ownership.createFile(temporary)) {
       value.write(channel, slot);
     } catch (FileAlreadyExistsException e) {
