@@ -8,9 +8,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.libcache.files.Digests;
 
 /** On repositories that git makes. */
@@ -24,9 +27,14 @@ class GraphValidityTest {
   private List<String> commits;
 
   private String git(String arguments) throws Exception {
+    return git(arguments, Map.of());
+  }
+
+  private String git(String arguments, Map<String, String> variables) throws Exception {
     var builder =
         new ProcessBuilder(
             ("git -c user.name=test -c user.email=test@invalid " + arguments).split(" "));
+    builder.environment().putAll(variables);
     Process process = builder.directory(directory.toFile()).start();
     String output = new String(process.getInputStream().readAllBytes(), UTF_8);
     assertThat(process.waitFor()).as(arguments).isZero();
@@ -34,7 +42,12 @@ class GraphValidityTest {
   }
 
   private void assertToken(String repository, String hashed) throws Exception {
-    assertThat(MtacStore.Validity.ofGraph(directory.resolve(repository)).token())
+    assertToken(repository, Map.of(), hashed);
+  }
+
+  private void assertToken(String repository, Map<String, String> variables, String hashed)
+      throws Exception {
+    assertThat(new Repository(directory.resolve(repository), variables).graphToken())
         .isEqualTo(Digests.named("SHA-1").digest(HEX.parseHex(hashed)));
   }
 
@@ -70,6 +83,47 @@ class GraphValidityTest {
       store.addUint32(new byte[20], 1);
     }
     assertThat(directory.resolve("origin/.git/cache/name")).exists();
+  }
+
+  /** Each row has a ref that cuts the history short, a value of the setting, and a variable. */
+  @ParameterizedTest
+  @CsvSource({
+    "refs/replace/%s, off, UNUSED, ''",
+    "refs/replace/%s, yes, UNUSED, ''",
+    "refs/replace/%s, , GIT_NO_REPLACE_OBJECTS, ''",
+    "refs/replace/%s, true, GIT_NO_REPLACE_OBJECTS, 1",
+    "refs/replace/%s, false, GIT_CONFIG, /dev/null",
+    "refs/replace/%s, , GIT_CONFIG_PARAMETERS, '''core.usereplacerefs=0'''",
+    "refs/replace/%s, , GIT_REPLACE_REF_BASE, refs/other/",
+    "refs/other/%s, , GIT_REPLACE_REF_BASE, refs/other/",
+    "refs/other/x-%s, , GIT_REPLACE_REF_BASE, refs/other/x-",
+    "refs/other/%s, , UNUSED, ''",
+    "refs/replace/deeper/%s.old, , UNUSED, ''"
+  })
+  void aReplaceRefCountsOnlyIfGitUsesIt(String ref, String setting, String variable, String value)
+      throws Exception {
+    String head = git("-C origin rev-parse HEAD");
+    String root = git("-C origin rev-parse HEAD~2");
+    git("-C origin update-ref " + ref.formatted(head) + " " + root);
+    if (setting != null) {
+      git("-C origin config core.useReplaceRefs " + setting);
+    }
+    Map<String, String> variables = Map.of(variable, value);
+    boolean isUsed = git("-C origin rev-list --count HEAD", variables).equals("1");
+    assertToken("origin", variables, GRAFTS + REPLACE + (isUsed ? head + root : ""));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"GIT_GRAFT_FILE, 00000000", "GIT_SHALLOW_FILE, 7368616c6c6f77"})
+  void aVariableNamesAnotherFileFromTheTopOfTheWorkTree(String variable, String parents)
+      throws Exception {
+    String head = git("-C origin rev-parse HEAD");
+    Files.writeString(directory.resolve("origin/list"), head + "\n");
+    Files.createDirectory(directory.resolve("origin/sub"));
+    Map<String, String> variables = Map.of(variable, "list", "GIT_NO_REPLACE_OBJECTS", "1");
+    assertThat(git("-C origin/sub rev-list --count HEAD", variables)).isEqualTo("1");
+    assertToken("origin/sub", variables, GRAFTS + head + parents + REPLACE);
+    assertToken("origin", Map.of(variable, ""), GRAFTS + REPLACE);
   }
 
   @Test
