@@ -55,6 +55,13 @@
     </dependency>
     <dependency>
       <groupId>org.libcache</groupId>
+      <artifactId>libcache-files</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.libcache</groupId>
       <artifactId>libcache-mtac</artifactId>
       <scope>test</scope>
     </dependency>

@@ -88,7 +88,7 @@ class TiersIT {
     assertThat(run(Programs.built("tiers.c"), "mistakes", MTAC).output())
         .isEqualTo(
             """
-            22 mtac has no option wdith; it has width, validity, keys, namespace and write
+            22 mtac has no option wdith; it has width, validity, keys, when-mismatched, namespace and write
             22 /x does not exist yet, so it needs a width
             5 /version is not an MTAC file, and is left as it is
             22 no store has the scheme tape; there is dir, mtac, redis, redis+unix, rediss, restic, stumble, unix, valkey, valkeys

@@ -16,6 +16,7 @@ import org.libcache.files.NativeAccess;
 import org.libcache.mtac.internal.Header;
 import org.libcache.mtac.internal.MtacTier;
 import org.libcache.mtac.internal.Records;
+import org.libcache.mtac.internal.Width;
 import org.libcache.tier.Tier;
 
 /**
@@ -43,7 +44,7 @@ public final class MtacStore implements Closeable {
   }
 
   private final Path file;
-  private final int width;
+  private final Width width;
   private final Validity validity;
   private final Map<ByteBuffer, byte[]> buffer = new ConcurrentHashMap<>();
   private volatile @Nullable Records records;
@@ -66,7 +67,7 @@ public final class MtacStore implements Closeable {
 
   private MtacStore(Builder builder) {
     file = builder.file;
-    width = builder.width;
+    width = builder.asked(true);
     validity = builder.validity;
   }
 
@@ -172,6 +173,7 @@ public final class MtacStore implements Closeable {
   public static final class Builder {
     private final Path file;
     private int width;
+    private boolean resets;
     private Validity validity = () -> new byte[Header.TOKEN_BYTES];
 
     private Builder(Path file) {
@@ -181,6 +183,12 @@ public final class MtacStore implements Closeable {
     /** Sets the size of a value, or in a tier the largest. It is needed unless the file exists. */
     public Builder width(int bytes) {
       width = Header.checkWidth(bytes);
+      return this;
+    }
+
+    /** Sets whether a file of another width is started afresh. By default it is refused. */
+    public Builder resetWhenMismatched(boolean reset) {
+      resets = reset;
       return this;
     }
 
@@ -197,12 +205,16 @@ public final class MtacStore implements Closeable {
 
     /** Opens it as a tier for any keys, whose records also hold a length, expiry and checksum. */
     public Tier openTier() throws IOException {
-      return MtacTier.open(file, width, validity.token(), false);
+      return MtacTier.open(file, asked(false), validity.token());
     }
 
     /** Opens it as a tier whose keys and values are the store's own, and which has no expiry. */
     public Tier openRawTier() throws IOException {
-      return MtacTier.open(file, width, validity.token(), true);
+      return MtacTier.open(file, asked(true), validity.token());
+    }
+
+    private Width asked(boolean raw) {
+      return new Width(width, raw, resets);
     }
   }
 }

@@ -180,7 +180,7 @@ class MtacStoreTest {
     }
     assertThatIllegalArgumentException()
         .isThrownBy(() -> MtacStore.at(file()).width(8).open().lookup(key(1)))
-        .withMessageEndingWith("has width 4, not 8");
+        .withMessageEndingWith("has width 4, not 8; when-mismatched=reset starts it afresh");
     byte[] newer = Files.readAllBytes(file());
     newer[7] = 2;
     for (byte[] bytes : new byte[][] {newer, "notes".getBytes(UTF_8)}) {

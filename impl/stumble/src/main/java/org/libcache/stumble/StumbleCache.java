@@ -130,6 +130,7 @@ public final class StumbleCache implements Closeable {
     private int itemBytes;
     private @Nullable Duration timeToLive;
     private @Nullable Boolean evicts;
+    private boolean resets;
 
     private Builder(FileName file) {
       this.file = file;
@@ -137,7 +138,7 @@ public final class StumbleCache implements Closeable {
 
     /**
      * Sets the sizes, which are needed unless the file exists. If it has others, opening throws
-     * {@link IllegalArgumentException}.
+     * {@link IllegalArgumentException}, unless it is to {@linkplain #resetWhenMismatched reset}.
      */
     public Builder options(StumbleCacheOptions options) {
       items = options.items();
@@ -154,6 +155,12 @@ public final class StumbleCache implements Closeable {
     /** Sets whether a full store makes room for a new key. By default only a tier does. */
     public Builder evictWhenFull(boolean evict) {
       evicts = evict;
+      return this;
+    }
+
+    /** Sets whether a file of other sizes is started afresh. By default it is refused. */
+    public Builder resetWhenMismatched(boolean reset) {
+      resets = reset;
       return this;
     }
 
@@ -174,7 +181,7 @@ public final class StumbleCache implements Closeable {
 
     private Settings settings(boolean evictsByDefault) {
       return new Settings(
-          file, items, itemBytes, timeToLive, evicts == null ? evictsByDefault : evicts);
+          file, items, itemBytes, timeToLive, evicts == null ? evictsByDefault : evicts, resets);
     }
   }
 }

@@ -13,6 +13,6 @@ public record StumbleCacheOptions(int items, int itemSize) {
   /** Checks both, and rounds the size. */
   public StumbleCacheOptions {
     items = Geometry.checkItems(items);
-    itemSize = Geometry.checkItemBytes(itemSize);
+    itemSize = Geometry.blockBytes(Geometry.checkItemBytes(itemSize));
   }
 }

@@ -119,7 +119,15 @@ class StumbleCacheTest {
     }
     assertThatIllegalArgumentException()
         .isThrownBy(sized(20, 4096)::open)
-        .withMessage(file + " has 10 items of 8192 bytes, not 20 of 4096");
+        .withMessageStartingWith(file + " has 10 items of 8192 bytes, not 20 of 4096")
+        .withMessageContaining("when-mismatched=reset");
+  }
+
+  @Test
+  void anEmptyFileThatTheUserMadeOutlastsAFailureToFillIt() throws IOException {
+    Files.createFile(file);
+    assertThatIOException().isThrownBy(sized(1 << 30, 1 << 30)::open);
+    assertThat(file).isEmptyFile();
   }
 
   @Test

@@ -21,11 +21,11 @@ public record Header(int width, String token) {
   public static final int TOKEN_BYTES = 20;
 
   static final int BYTES = 32;
+  static final int MAX_WIDTH = 64 << 20;
   static final String MAIN = "MTAC";
   static final String JOURNAL = "MTJL";
 
   private static final int VERSION = 1;
-  private static final int MAX_WIDTH = 64 << 20;
 
   /** Returns a width that a caller gave, if it is one. */
   public static int checkWidth(long width) {
@@ -76,6 +76,11 @@ public record Header(int width, String token) {
   byte[] toBytes(String magic) {
     ByteBuffer fields = ByteBuffer.allocate(BYTES).put(magic.getBytes(US_ASCII));
     return fields.putInt(VERSION).putInt(width).put(HexFormat.of().parseHex(token)).array();
+  }
+
+  /** Says whether a file is valid, but for its width. One of another validity is only empty. */
+  boolean conflictsWith(Header found) {
+    return found.width != width && found.token.equals(token);
   }
 
   /** Written out, because a record's own takes a C host's JVM long to link. */

@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 import org.libcache.files.FileName;
@@ -138,6 +140,15 @@ final class Journal implements AutoCloseable {
         .toArray();
   }
 
+  /** Returns the keys of up to so many changes. */
+  synchronized List<byte[]> firstKeys(int most) throws IOException {
+    List<byte[]> keys = new ArrayList<>();
+    for (int number = 0; number < Math.min(count, most); number++) {
+      keys.add(Arrays.copyOf(read(offset(number), MainFile.KEY_BYTES), MainFile.KEY_BYTES));
+    }
+    return keys;
+  }
+
   /** Maps the changes that have been taken in. */
   synchronized MemorySegment map(Arena arena) throws IOException {
     checkOpen();
@@ -162,11 +173,20 @@ final class Journal implements AutoCloseable {
     return value;
   }
 
-  /** Says whether a change is an add whose value is damaged. */
+  /** Says whether a change is an add whose value is damaged, and not just unsealed. */
   boolean isDamagedAdd(int number) throws IOException {
     ByteBuffer bytes = ByteBuffer.wrap(read(offset(number), changeBytes));
     return bytes.limit() < changeBytes
-        || (bytes.get(MainFile.KEY_BYTES) == ADD && value(bytes, 0) == null);
+        || (bytes.get(MainFile.KEY_BYTES) == ADD && value(bytes, 0) == null && !isUnsealed(bytes));
+  }
+
+  private boolean isUnsealed(ByteBuffer change) {
+    byte[] seal = new byte[Envelope.SEAL_BYTES];
+    if (changeBytes < changeBytes(Envelope.BYTES)) {
+      return false;
+    }
+    change.get(HEAD_BYTES, seal);
+    return Envelope.isUnsealed(seal);
   }
 
   private Change change(int number, byte[] key) throws IOException {

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import org.jspecify.annotations.Nullable;
 import org.libcache.files.FileName;
@@ -59,10 +60,8 @@ final class MainFile implements AutoCloseable {
       }
       FileName.Status status = file.status();
       Header found = Header.parse(file.read(0, Header.BYTES), Header.MAIN, name);
-      if (found != null
-          && found.token().equals(wanted.token())
-          && found.width() != wanted.width()) {
-        throw new IOException(name + " now has width " + found.width() + ", not " + wanted.width());
+      if (found != null && wanted.conflictsWith(found)) {
+        throw new IOException(name + " has been started afresh with another width");
       }
       // Even an invalid file is mapped, so that no other can get its inode number meanwhile.
       Arena arena = Arena.ofShared();
@@ -137,6 +136,16 @@ final class MainFile implements AutoCloseable {
 
   byte[] value(long index) {
     return copy(valueOffset(index), recordBytes - KEY_BYTES);
+  }
+
+  /**
+   * Returns the value at the index where a key was found; or null if the key has gone since, as
+   * when cutting the file short zeroes the rest of a page.
+   */
+  byte @Nullable [] valueOf(long index, byte[] key) {
+    byte[] value = value(index);
+    VarHandle.loadLoadFence();
+    return compare(bytes, offset(index), MemorySegment.ofArray(key), 0) == 0 ? value : null;
   }
 
   long valueOffset(long index) {

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.DoubleConsumer;
@@ -21,27 +22,41 @@ final class MtacInspector implements Inspector {
   private static final int SAMPLE = 64;
 
   private final Path path;
-  private final int width;
+  private final Width width;
   private final byte[] token;
-  private final boolean raw;
 
   /** Null while there is no file. */
   private @Nullable Records records;
 
-  MtacInspector(Path path, int width, byte @Nullable [] token, boolean raw) throws IOException {
+  /** Whether the file has another width. It is taken as it is, until a put or clear resets it. */
+  private boolean awaitsReset;
+
+  MtacInspector(Path path, Width width, byte @Nullable [] token) throws IOException {
     Header found = Header.read(FileName.of(path));
     this.path = path;
     this.width = width;
-    this.raw = raw;
     this.token =
         token != null
             ? token
             : found != null ? HEX.parseHex(found.token()) : new byte[Header.TOKEN_BYTES];
     if (found != null) {
       // The URI of a tier gives the width without the envelope.
-      boolean isTiers = !raw && found.width() == width + Envelope.BYTES;
-      records = Records.open(path, isTiers ? 0 : width, this.token);
+      boolean fits =
+          width.bytes() == 0 || found.width() == width.bytes() || found.width() == width.inFile();
+      awaitsReset = !fits && width.resets();
+      boolean isRaw = width.raw() || found.width() <= Envelope.BYTES;
+      Width opened =
+          fits || awaitsReset ? new Width(0, true, false) : new Width(width.bytes(), isRaw, false);
+      records = Records.open(path, opened, this.token);
     }
+  }
+
+  /** Opens the store for records of a width. */
+  private Records reopen(int recordBytes) throws IOException {
+    close();
+    records = Records.open(path, new Width(recordBytes, true, width.resets()), token);
+    awaitsReset = false;
+    return records;
   }
 
   @Override
@@ -53,12 +68,17 @@ final class MtacInspector implements Inspector {
   @Override
   public void put(String key, byte[] record) throws IOException {
     byte[] bytes = parse(key);
-    if (records == null) {
-      records = Records.open(path, width != 0 ? width : Header.checkWidth(record.length), token);
+    int asked = record.length == width.inFile() ? record.length : width.bytes();
+    if (awaitsReset && record.length != asked) {
+      throw new IllegalArgumentException("a value has " + asked + " bytes, not " + record.length);
     }
-    records.checkValue(record);
-    records.change(bytes, record);
-    records.merge();
+    Records open =
+        records != null && !awaitsReset
+            ? records
+            : reopen(width.bytes() != 0 ? asked : Header.checkWidth(record.length));
+    open.checkValue(record);
+    open.change(bytes, record);
+    open.merge();
   }
 
   @Override
@@ -73,7 +93,7 @@ final class MtacInspector implements Inspector {
 
   @Override
   public void clear() throws IOException {
-    existing().clear();
+    (awaitsReset ? reopen(width.inFile()) : existing()).clear();
   }
 
   @Override
@@ -97,11 +117,42 @@ final class MtacInspector implements Inspector {
     info.put("version", 1);
     info.put("file", open.file.toString());
     info.put("bytes", view.main().status == null ? 0 : view.main().status.size());
-    info.put("width", open.header.width());
+    info.put("record-width", open.header.width());
+    info.put("width", open.header.width() - (isTiers(open) ? Envelope.BYTES : 0));
     info.put("validity", open.header.token());
     info.put("records", count[0]);
     info.put("journal-changes", view.journal().count());
     return info;
+  }
+
+  /**
+   * Says whether records are envelopes. The header does not tell, so the URI's width does, or else
+   * the first records. A file without any is what a cache with this URI would take it for.
+   */
+  private boolean isTiers(Records open) throws IOException {
+    int found = open.header.width();
+    if (width.raw() || found <= Envelope.BYTES) {
+      return false;
+    }
+    if (width.bytes() != 0 && !awaitsReset) {
+      return found == width.inFile();
+    }
+    return open.read(
+        view -> {
+          List<byte[]> keys = view.journal().firstKeys(SAMPLE);
+          for (long i = 0; i < Math.min(view.main().count, SAMPLE); i++) {
+            keys.add(view.main().key(i));
+          }
+          boolean hasOthers = false;
+          for (byte[] key : keys) {
+            byte[] value = Records.find(view, key);
+            if (value != null && Envelope.isSound(key, value)) {
+              return true;
+            }
+            hasOthers |= value != null && !Envelope.isUnsealed(value);
+          }
+          return !hasOthers;
+        });
   }
 
   @Override
@@ -121,11 +172,13 @@ final class MtacInspector implements Inspector {
   }
 
   private void verify(MainFile main, Consumer<String> faults, DoubleConsumer progress) {
+    boolean raw = width.raw();
     boolean hasEnvelopes = false;
     for (long i = 0; !raw && i < Math.min(main.count, SAMPLE); i++) {
       hasEnvelopes |= Envelope.isSound(main.key(i), main.value(i));
     }
-    hasEnvelopes |= !raw && width != 0 && main.count > 0 && main.value(0).length != width;
+    hasEnvelopes |=
+        !raw && width.bytes() != 0 && main.count > 0 && main.value(0).length == width.inFile();
     for (long i = 0; i < main.count; i++) {
       if (i > 0 && main.compare(i - 1, i) >= 0) {
         faults.accept("record " + i + " is out of order");

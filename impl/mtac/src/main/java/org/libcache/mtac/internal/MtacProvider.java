@@ -27,26 +27,24 @@ public final class MtacProvider implements StoreProvider {
 
   @Override
   public Tier openTier(StoreUri uri) throws IOException {
-    boolean raw = isRaw(uri);
+    Width width = width(uri);
     byte[] token = token(uri);
-    return MtacTier.open(
-        uri.path(), width(uri), token == null ? new byte[Header.TOKEN_BYTES] : token, raw);
+    return MtacTier.open(uri.path(), width, token == null ? new byte[Header.TOKEN_BYTES] : token);
   }
 
   @Override
   public Inspector inspect(StoreUri uri) throws IOException {
-    boolean raw = isRaw(uri);
-    return new MtacInspector(uri.path(), width(uri), token(uri), raw);
+    Width width = width(uri);
+    return new MtacInspector(uri.path(), width, token(uri));
   }
 
-  private static boolean isRaw(StoreUri uri) {
-    uri.allowOnly("width", "validity", "keys");
-    return uri.choice("keys", "any", "raw").equals("raw");
-  }
-
-  private static int width(StoreUri uri) {
+  private static Width width(StoreUri uri) {
+    uri.allowOnly("width", "validity", "keys", "when-mismatched");
     OptionalLong width = uri.size("width");
-    return width.isEmpty() ? 0 : Header.checkWidth(width.getAsLong());
+    return new Width(
+        width.isEmpty() ? 0 : Header.checkWidth(width.getAsLong()),
+        uri.choice("keys", "any", "raw").equals("raw"),
+        uri.choice("when-mismatched", "refuse", "reset").equals("reset"));
   }
 
   private static byte @Nullable [] token(StoreUri uri) {

@@ -3,7 +3,7 @@ package org.libcache.mtac.internal;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
-import org.libcache.files.FileName;
+import org.libcache.files.FileException;
 import org.libcache.tier.Tier;
 
 /** The store as a tier. It buffers nothing, and catches up with other writers at every call. */
@@ -20,22 +20,10 @@ public final class MtacTier implements Tier {
     this.raw = raw;
   }
 
-  /** Opens a tier for values of up to a width, of which 0 means what the file allows. */
-  public static Tier open(Path path, int width, byte[] token, boolean raw) throws IOException {
+  /** Opens a tier for values of up to a width. */
+  public static Tier open(Path path, Width width, byte[] token) throws IOException {
     Envelope.digest(token); // A C host is ready now for what the first digest does to its signals.
-    int extra = raw ? 0 : Envelope.BYTES;
-    FileName file = FileName.of(path);
-    Header found = Header.read(file);
-    boolean isOurs = found != null && found.matches(Header.of(found.width(), token));
-    if (found != null && (isOurs || width == 0) && found.width() <= extra) {
-      throw new IllegalArgumentException(
-          file + " has values of a fixed width, so it needs keys=raw");
-    }
-    if (found != null && isOurs && width != 0 && found.width() != width + extra) {
-      throw new IllegalArgumentException(
-          file + " has width " + (found.width() - extra) + ", not " + width);
-    }
-    return new MtacTier(Records.open(path, width == 0 ? 0 : width + extra, token), raw);
+    return new MtacTier(Records.open(path, width, token), width.raw());
   }
 
   @Override
@@ -64,6 +52,23 @@ public final class MtacTier implements Tier {
   }
 
   @Override
+  public String whyRefused(byte[] key, byte[] value, long expiresAt) {
+    int width = records.header.width() - (raw ? 0 : Envelope.BYTES);
+    if (!raw) {
+      return ("the store's width is " + width + " bytes")
+          + (value.length > Header.MAX_WIDTH
+              ? ", and can be no more than 64M"
+              : "; raise width, with when-mismatched=reset");
+    }
+    if (key.length != MainFile.KEY_BYTES) {
+      return "with keys=raw a key has exactly 20 bytes, not " + key.length;
+    }
+    return value.length != width
+        ? "with keys=raw a value has exactly the store's width, " + width + " bytes"
+        : "with keys=raw a value cannot expire";
+  }
+
+  @Override
   public boolean remove(byte[] key) throws IOException {
     byte[] digest = digest(key);
     if (digest == null) {
@@ -71,8 +76,22 @@ public final class MtacTier implements Tier {
     }
     byte[] recordKey = Envelope.recordKey(digest);
     records.refresh();
-    return !records.read(view -> isSurelyAbsent(view, recordKey))
-        && unwrap(digest, records.change(recordKey, null)) != null;
+    if (records.read(view -> isSurelyAbsent(view, recordKey))) {
+      return false;
+    }
+    boolean wasThere = unwrap(digest, records.find(recordKey)) != null;
+    try {
+      return unwrap(digest, records.change(recordKey, null)) != null;
+    } catch (FileException e) {
+      if (!e.isFull()) {
+        throw e;
+      }
+      // An envelope has been unsealed, which takes no room. Anything else must go with the rest.
+      if (get(key) != null) {
+        records.clear();
+      }
+      return wasThere;
+    }
   }
 
   /** A damaged key can lead a search astray, but not to a place between two sound records. */
@@ -111,7 +130,9 @@ public final class MtacTier implements Tier {
     try (records) {
       if (!closed) {
         closed = true;
-        flush();
+        if (!records.hasBeenReset()) {
+          flush();
+        }
       }
     }
   }

@@ -1,10 +1,6 @@
 package org.libcache.mtac.internal;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-
 import java.io.IOException;
-import java.lang.foreign.Arena;
-import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -12,6 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.libcache.files.FileException;
 import org.libcache.files.FileName;
 import org.libcache.files.OpenFile;
 
@@ -29,8 +26,6 @@ public final class Records implements AutoCloseable {
 
   private static final int MOST_CHANGES = 1 << 20;
 
-  private static final int BUFFER_BYTES = 1 << 20;
-
   /** The two files, as they were at one time. */
   record View(MainFile main, Journal journal) {}
 
@@ -44,7 +39,7 @@ public final class Records implements AutoCloseable {
 
   final FileName file;
   final Header header;
-  private final FileName journalFile;
+  private volatile Names names;
   private volatile View view;
   private volatile boolean closed;
 
@@ -54,22 +49,45 @@ public final class Records implements AutoCloseable {
   private Records(FileName file, Header header) throws IOException {
     this.file = file;
     this.header = header;
-    this.journalFile = file.plus(".journal");
+    this.names = new Names(file);
     this.view = load(null);
   }
 
-  /** Opens the files, and creates nothing. A width of 0 means the file's. */
-  public static Records open(Path path, int width, byte[] token) throws IOException {
+  /**
+   * Opens the files, and changes nothing unless it is to reset them. Only opening does that, so
+   * handles that want different widths do not take turns at it.
+   */
+  public static Records open(Path path, Width width, byte[] token) throws IOException {
     FileName file = FileName.of(path).asStoreFile();
-    Header found = Header.read(file);
-    Header wanted = Header.of(width == 0 && found != null ? found.width() : width, token);
-    if (wanted.width() == 0) {
-      throw new IllegalArgumentException(file + " does not exist yet, so it needs a width");
+    try {
+      Records records = new Records(file, width.headerFor(file, token));
+      if (width.resets() && records.view.main.status == null) {
+        records.claim();
+      }
+      return records;
+    } catch (IllegalArgumentException | IOException e) {
+      if (!width.resets() || width.bytes() == 0) {
+        throw e;
+      }
     }
-    if (found != null && found.token().equals(wanted.token()) && found.width() != wanted.width()) {
-      throw new IllegalArgumentException(file + " has width " + found.width() + ", not " + width);
+    Header wanted = Header.of(width.inFile(), token);
+    Header.read(file); // A foreign file does not even get a lock.
+    try (Names.Lock _ = new Names(file).lockUnlessFull()) {
+      Header found = Header.read(file);
+      if (found != null && wanted.conflictsWith(found)) {
+        new Rewriter(new Names(file), wanted).reset(found);
+      }
+      return new Records(file, wanted);
     }
-    return new Records(file, wanted);
+  }
+
+  /** Makes the file now, or a handle that was opened earlier could make it with its own width. */
+  private void claim() {
+    try {
+      locked(current -> current.main.status == null && rewrite(current));
+    } catch (IOException e) {
+      // The first write reports it, and a store that cannot be written must still open.
+    }
   }
 
   /** Refuses a key of the wrong size. */
@@ -89,7 +107,12 @@ public final class Records implements AutoCloseable {
 
   /** Returns the key's value as of the last refresh, or null. */
   public byte @Nullable [] find(byte[] key) throws IOException {
-    return this.<byte @Nullable []>read(current -> find(current, key));
+    try {
+      return this.<byte @Nullable []>read(current -> find(current, key));
+    } catch (IOException e) {
+      refresh(); // Clearing on a full disk cuts the main file short.
+      return this.<byte @Nullable []>read(current -> find(current, key));
+    }
   }
 
   static byte @Nullable [] find(View view, byte[] key) throws IOException {
@@ -98,7 +121,7 @@ public final class Records implements AutoCloseable {
       return change.value();
     }
     long index = view.main.search(key);
-    return index < 0 ? null : view.main.value(index);
+    return index < 0 ? null : view.main.valueOf(index, key);
   }
 
   /** Runs a task on the current view; again, if another thread replaces that meanwhile. */
@@ -124,6 +147,7 @@ public final class Records implements AutoCloseable {
       throw new IOException(file + " is closed");
     }
     View old = view;
+    names = names.isLinked ? new Names(file) : names;
     View loaded = load(old);
     view = loaded;
     if (!loaded.journal.equals(old.journal)) {
@@ -131,11 +155,13 @@ public final class Records implements AutoCloseable {
     }
     if (!loaded.main.equals(old.main)) {
       old.main.close();
+      names = new Names(file);
     }
     return loaded;
   }
 
   private View load(@Nullable View old) throws IOException {
+    FileName journalFile = names.journal;
     FileName.Status status = journalFile.status();
     boolean keepsJournal =
         old != null
@@ -200,7 +226,7 @@ public final class Records implements AutoCloseable {
     if (hasWritten) {
       locked(
           current -> {
-            boolean merged = current.journal.count() > 0 && rewrite(current, false);
+            boolean merged = current.journal.count() > 0 && rewrite(current);
             hasWritten = false;
             return merged;
           });
@@ -212,14 +238,31 @@ public final class Records implements AutoCloseable {
     View current = refresh();
     long mainBytes = current.main.count * (MainFile.KEY_BYTES + header.width());
     if (mainBytes < LEAST_JOURNAL_BYTES || current.journal.count() > current.main.count / 16) {
-      merge();
+      try {
+        merge();
+      } catch (FileException e) {
+        if (!e.isFull()) { // The journal keeps the changes until there is room.
+          throw e;
+        }
+      }
     }
   }
 
+  /** Says whether the file now has another width, so that this handle has nothing left in it. */
+  boolean hasBeenReset() throws IOException {
+    Header found = Header.read(file);
+    return found != null && header.conflictsWith(found);
+  }
+
+  /** Needs no free space. */
   void clear() throws IOException {
     View now = refresh();
-    if (now.main.count > 0 || now.journal.count() > 0) {
-      locked(current -> rewrite(current, true));
+    if (now.main.count > 0 || now.journal.count() > 0 || names.temporary.status() != null) {
+      try (Names.Lock _ = new Names(file).lockUnlessFull()) {
+        refreshNames();
+        new Rewriter(names, header).clear();
+        refresh();
+      }
     }
   }
 
@@ -234,18 +277,24 @@ public final class Records implements AutoCloseable {
 
   /** Under the lock nobody else changes the files, so the view stays current. */
   private <T extends @Nullable Object> T locked(Task<T> task) throws IOException {
-    try (OpenFile _ = OpenFile.lock(file.plus(".lock"))) {
-      return task.run(refresh());
+    try (Names.Lock _ = new Names(file).lock()) {
+      return task.run(refreshNames());
     } catch (IllegalStateException | InternalError e) {
       throw new IOException(file + " was deleted or cut short while it was being written", e);
     }
+  }
+
+  /** Also notices that the file has been moved, and a link put in its place. */
+  private synchronized View refreshNames() throws IOException {
+    names = new Names(file);
+    return refresh();
   }
 
   private void unseal(View current, byte[] key) throws IOException {
     Journal.Change change = current.journal.find(key);
     byte[] journaled = change == null ? null : change.value();
     if (change != null && journaled != null && Envelope.isSound(key, journaled)) {
-      zero(journalFile, current.journal.offset(change.number()) + Journal.HEAD_BYTES);
+      zero(names.journal, current.journal.offset(change.number()) + Journal.HEAD_BYTES);
     }
     long index = current.main.search(key);
     if (index >= 0 && Envelope.isSound(key, current.main.value(index))) {
@@ -264,11 +313,11 @@ public final class Records implements AutoCloseable {
     if (!current.main.isValid) {
       // A journal without its main file may be all that is left; one of another validity is not
       // ours.
-      rewrite(current, false);
+      rewrite(current);
       current = refresh();
     }
     if (!current.journal.isValid) {
-      replace(journalFile, out -> out.write(0, header.toBytes(Header.JOURNAL)));
+      new Rewriter(names, header).startJournal();
       current = refresh();
     }
     Journal journal = current.journal;
@@ -278,87 +327,21 @@ public final class Records implements AutoCloseable {
       journal.encode(bytes, first + i, changes.get(i).key, changes.get(i).value);
     }
     hasWritten = true;
-    try (OpenFile open = journalFile.openToWrite()) {
+    try (OpenFile open = names.journal.openToWrite()) {
       open.write(journal.offset(first), bytes.array());
     }
     current = refresh();
     int count = current.journal.count();
     if (journal.offset(count) > LEAST_JOURNAL_BYTES
         && count > Math.min(current.main.count / 4, MOST_CHANGES)) {
-      rewrite(current, false);
+      rewrite(current);
     }
     return true;
   }
 
-  private boolean rewrite(View current, boolean empty) throws IOException {
-    replace(
-        file,
-        out -> {
-          try (Arena arena = Arena.ofConfined()) {
-            Output output = new Output(out, arena.allocate(BUFFER_BYTES + (long) header.width()));
-            output.add(MemorySegment.ofArray(header.toBytes(Header.MAIN)));
-            if (!empty) {
-              Merge.walk(current.main, current.journal, header.width(), output::addUnlessExpired);
-            }
-            output.drain();
-          }
-          out.force(); // Or a power cut could leave the name on a file without its contents.
-        });
-    journalFile.delete();
+  private boolean rewrite(View current) throws IOException {
+    new Rewriter(names, header).merge(current.main, current.journal);
     refresh();
     return true;
-  }
-
-  private interface Writing {
-    void to(OpenFile out) throws IOException;
-  }
-
-  private void replace(FileName target, Writing writing) throws IOException {
-    FileName temporary = file.plus(".new");
-    try (OpenFile out = temporary.createToReplace(target)) {
-      writing.to(out);
-      temporary.renameTo(target);
-    } catch (IOException | RuntimeException | Error e) {
-      temporary.delete();
-      throw e;
-    }
-  }
-
-  /** Buffers the writing of a main file. */
-  private static final class Output {
-    private final OpenFile out;
-    private final MemorySegment buffer;
-    private long written;
-    private long used;
-
-    Output(OpenFile out, MemorySegment buffer) {
-      this.out = out;
-      this.buffer = buffer;
-    }
-
-    void addUnlessExpired(MemorySegment record) throws IOException {
-      if (record.byteSize() >= MainFile.KEY_BYTES + Envelope.BYTES) {
-        byte[] value = record.asSlice(MainFile.KEY_BYTES).toArray(JAVA_BYTE);
-        if (Envelope.isPast(value)
-            && Envelope.isSound(record.asSlice(0, MainFile.KEY_BYTES).toArray(JAVA_BYTE), value)) {
-          return;
-        }
-      }
-      add(record);
-    }
-
-    void add(MemorySegment bytes) throws IOException {
-      if (used + bytes.byteSize() > buffer.byteSize()) {
-        drain();
-      }
-      MemorySegment.copy(bytes, 0, buffer, used, bytes.byteSize());
-      used += bytes.byteSize();
-    }
-
-    void drain() throws IOException {
-      out.write(written, buffer.asSlice(0, used));
-      written += used;
-      used = 0;
-    }
   }
 }

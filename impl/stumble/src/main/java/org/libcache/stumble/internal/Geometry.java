@@ -22,12 +22,17 @@ public record Geometry(int items, int itemBytes, int maxKeys) {
     return (int) items;
   }
 
-  /** Returns a size that a caller gave, rounded up to whole pages. */
+  /** Returns a size that a caller gave, if it is one. */
   public static int checkItemBytes(long bytes) {
     if (bytes < 1 || bytes > LIMIT) {
       throw new IllegalArgumentException("item-size=" + bytes + " must be from 1 to 1G");
     }
-    return (int) inPages(bytes);
+    return (int) bytes;
+  }
+
+  /** Returns the size of the blocks for items of a size. */
+  public static int blockBytes(int itemBytes) {
+    return (int) inPages(itemBytes);
   }
 
   boolean isPossible() {

@@ -32,6 +32,7 @@ final class Header {
   private static final int CHECKSUM_AT = 32;
   private static final int CHANGES_AT = 40;
   private static final int EARLIEST_AT = 88;
+  private static final int GIVEN_BYTES_AT = 96;
 
   /** The fields of 32 bits that writers change. Those from 64 on are out of readers' cache line. */
   enum Field {
@@ -66,10 +67,11 @@ final class Header {
   }
 
   /** Returns the header of a new file, which says that its index is still to be built. */
-  static byte[] create(Geometry geometry) {
+  static byte[] create(Geometry geometry, int givenBytes) {
     ByteBuffer fields = ByteBuffer.allocate(BYTES).order(ByteOrder.LITTLE_ENDIAN);
     fields.putInt(VERSION).putInt(geometry.itemBytes()).putInt(geometry.items());
     fields.put(MAGIC_AT, MAGIC).putInt(MAX_KEYS_AT, geometry.maxKeys());
+    fields.putInt(GIVEN_BYTES_AT, givenBytes);
     return fields.putInt(CHECKSUM_AT, checksum(fields.array())).putLong(CHANGES_AT, 1).array();
   }
 
@@ -91,6 +93,14 @@ final class Header {
       return geometry;
     }
     throw new IOException(name + " " + fault + ", and is left as it is");
+  }
+
+  /** Returns the size of an item as the file's maker gave it, or else the size of a block. */
+  static int givenBytes(byte[] bytes) {
+    ByteBuffer fields = ByteBuffer.wrap(Arrays.copyOf(bytes, BYTES)).order(ByteOrder.LITTLE_ENDIAN);
+    int given = fields.getInt(GIVEN_BYTES_AT);
+    int block = fields.getInt(ITEM_BYTES_AT);
+    return Geometry.blockBytes(given) == block ? given : block;
   }
 
   private static int checksum(byte[] header) {

@@ -14,10 +14,17 @@ import org.libcache.tier.Tier;
  * What a caller asks of a store.
  *
  * @param items 0 for the file's, as is {@code itemBytes}
+ * @param itemBytes as the caller gave it, and not yet rounded
  * @param timeToLive the longest that an item is kept
+ * @param resets whether opening starts a file of other sizes afresh, and does not refuse it
  */
 public record Settings(
-    FileName file, int items, int itemBytes, @Nullable Duration timeToLive, boolean evicts) {
+    FileName file,
+    int items,
+    int itemBytes,
+    @Nullable Duration timeToLive,
+    boolean evicts,
+    boolean resets) {
   static final String SUFFIX = ".scache";
 
   static {
@@ -73,17 +80,29 @@ public record Settings(
     if (items == 0) {
       throw new IllegalArgumentException(file + " does not exist yet, so it needs items");
     }
-    return new Geometry(items, Math.max(itemBytes, Geometry.PAGE), Geometry.MAX_KEYS);
+    return new Geometry(items, Geometry.blockBytes(Math.max(itemBytes, 1)), Geometry.MAX_KEYS);
+  }
+
+  /** Returns the geometry for a file in place of another, whose sizes fill in what is not given. */
+  Geometry geometryAfter(Geometry found) {
+    return new Geometry(
+        items == 0 ? found.items() : items,
+        itemBytes == 0 ? found.itemBytes() : Geometry.blockBytes(itemBytes),
+        Geometry.MAX_KEYS);
+  }
+
+  /** Returns these settings for a file of any sizes. */
+  Settings withoutSizes() {
+    return new Settings(file, 0, 0, timeToLive, evicts, false);
   }
 
   /** Says how a file is not what was asked for; or null if it is. */
   @Nullable String conflictWith(Geometry found) {
-    int askedItems = items == 0 ? found.items() : items;
-    int askedBytes = itemBytes == 0 ? found.itemBytes() : itemBytes;
-    if (askedItems == found.items() && askedBytes == found.itemBytes()) {
+    Geometry asked = geometryAfter(found);
+    if (asked.items() == found.items() && asked.itemBytes() == found.itemBytes()) {
       return null;
     }
     return (file + " has " + found.items() + " items of " + found.itemBytes() + " bytes")
-        + (", not " + askedItems + " of " + askedBytes);
+        + (", not " + asked.items() + " of " + asked.itemBytes());
   }
 }

@@ -6,6 +6,7 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
+import org.libcache.files.FileException;
 import org.libcache.stumble.internal.Statistics.Count;
 
 /** The operations that the store's faces share, with their statistics. */
@@ -23,7 +24,7 @@ public final class Store implements AutoCloseable {
 
   /** Opens the store, and makes its file if there is none. */
   public static Store open(Settings settings) throws IOException {
-    Store store = new Store(settings, true);
+    Store store = settings.resets() ? Reset.open(settings) : new Store(settings, true);
     try {
       store.file.complete();
       return store;
@@ -101,21 +102,55 @@ public final class Store implements AutoCloseable {
         file.read(
             StoreFile.CHECK,
             mapping -> mapping != null && mapping.isAudited && mapping.reader.isSurelyAbsent(key));
-    return !isAbsent
-        && file.change(
-            (mapping, _, now) -> {
-              boolean isOwn = name == null || isValid(mapping.reader.find(key), name, now);
-              return mapping.writer.remove(key, now) && isOwn;
-            });
+    try {
+      return !isAbsent
+          && file.change(
+              (mapping, _, now) -> {
+                boolean isOwn = name == null || isValid(mapping.reader.find(key), name, now);
+                return mapping.writer.remove(key, now) && isOwn;
+              });
+    } catch (FileException e) {
+      if (!e.isFull()) {
+        throw e;
+      }
+      return removeWithoutRoom(key, name);
+    }
   }
 
+  /** A file with holes cannot be changed on a full disk, so the key goes with all the rest. */
+  private boolean removeWithoutRoom(long key, byte @Nullable [] name) throws IOException {
+    long now = System.currentTimeMillis();
+    boolean wasThere = false;
+    try {
+      if (file.read(
+          StoreFile.CHECK, mapping -> mapping != null && mapping.items.scan(key) == Header.NONE)) {
+        return false;
+      }
+      wasThere =
+          file.read(
+              now, mapping -> mapping != null && isValid(mapping.reader.find(key), name, now));
+    } catch (IOException e) {
+      // In memory's file systems, even reading a hole takes room.
+    }
+    file.discard();
+    return wasThere;
+  }
+
+  /** Needs no free space. */
   public void clear() throws IOException {
     file.read(StoreFile.CHECK, _ -> true);
-    file.change(
-        (mapping, _, now) -> {
-          mapping.writer.clear(now);
-          return true;
-        });
+    try {
+      file.change(
+          (mapping, _, now) -> {
+            mapping.writer.clear(now);
+            return true;
+          });
+    } catch (FileException e) {
+      if (!e.isFull()) {
+        throw e;
+      }
+      file.discard();
+    }
   }
 
   /** Merges the statistics. Items need no flushing, since they are in the kernel's pages. */

@@ -42,6 +42,11 @@ final class StoreFile implements AutoCloseable {
   /** The last that the file had, with which it is made again. */
   private volatile @Nullable Geometry geometry;
 
+  /**
+   * If not, an empty file is one that the user has made ready, and outlasts a failure to fill it.
+   */
+  private volatile boolean wasMissing;
+
   private volatile long checkedAt;
   private volatile boolean closed;
 
@@ -63,7 +68,10 @@ final class StoreFile implements AutoCloseable {
     return geometry;
   }
 
-  /** Makes the file, or the part of it that is missing, unless it has one that can only be read. */
+  /**
+   * Makes the file, or the part of it that is missing, unless it has one that can only be read or
+   * cleared.
+   */
   void complete() throws IOException {
     Mapping current = mapping;
     try {
@@ -71,7 +79,7 @@ final class StoreFile implements AutoCloseable {
         change((_, _, _) -> true);
       }
     } catch (FileException e) {
-      if (current == null && (!e.isForbidden() || geometry == null)) {
+      if (current == null && (geometry == null || !(e.isForbidden() || e.isFull()))) {
         throw e;
       }
     }
@@ -105,6 +113,32 @@ final class StoreFile implements AutoCloseable {
       if (closed) {
         lock.forget();
       }
+    }
+  }
+
+  /**
+   * Drops every item by cutting the file down to its header, which needs no room even if the file
+   * has holes. The next change that finds room extends it again.
+   */
+  void discard() throws IOException {
+    if (name.status() == null) {
+      return;
+    }
+    lock.run(
+        _ -> false,
+        (file, status) -> {
+          if (readGeometry(file) != null && status.size() > Geometry.PAGE) {
+            file.truncate(Geometry.PAGE);
+            outwaitReaders();
+          }
+          return true;
+        });
+  }
+
+  /** Waits until every handle's next call will look at the file's name and size. */
+  static void outwaitReaders() {
+    for (long end = System.nanoTime() + MAKING_NANOS; System.nanoTime() - end < 0; ) {
+      LockSupport.parkNanos(MAKING_NANOS);
     }
   }
 
@@ -187,16 +221,14 @@ final class StoreFile implements AutoCloseable {
   }
 
   private void create(OpenFile file, Geometry wanted) throws IOException {
-    for (long end = System.nanoTime() + MAKING_NANOS; System.nanoTime() - end < 0; ) {
-      LockSupport.parkNanos(MAKING_NANOS);
-    }
+    outwaitReaders();
     try {
-      file.write(0, Header.create(wanted));
+      file.write(0, Header.create(wanted, settings.itemBytes()));
       file.force(); // Or a power cut could leave a file that cannot be told from a foreign one.
       file.allocate(wanted.fileBytes());
     } catch (IOException e) {
       file.truncate(0);
-      if (name.isNameOf(file.status())) {
+      if (wasMissing && name.isNameOf(file.status())) {
         name.delete();
       }
       throw e;
@@ -219,6 +251,7 @@ final class StoreFile implements AutoCloseable {
     if (current != null && current.isOf(name.status())) {
       return current;
     }
+    replace(null); // Even if the next file is refused, the last one's space is given back.
     // An overlay file system shows a read-only mapping nothing of what others write later.
     if (expectsChanges) {
       try (OpenFile file = name.openToWrite()) {
@@ -230,6 +263,7 @@ final class StoreFile implements AutoCloseable {
       }
     }
     try (OpenFile file = name.openToRead()) {
+      wasMissing = file == null;
       return install(file == null ? null : map(file, false));
     }
   }
@@ -260,7 +294,7 @@ final class StoreFile implements AutoCloseable {
     if (conflict != null && geometry != null) {
       throw new IOException(conflict);
     } else if (conflict != null) {
-      throw new IllegalArgumentException(conflict);
+      throw new IllegalArgumentException(conflict + "; when-mismatched=reset starts it afresh");
     }
     return found;
   }

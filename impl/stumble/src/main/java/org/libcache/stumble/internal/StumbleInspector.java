@@ -13,12 +13,34 @@ import org.libcache.tier.Inspector;
 
 /** The store's own items, by keys in decimal. Its lookups are not counted, and repair nothing. */
 final class StumbleInspector implements Inspector {
-  private final Store store;
+  private final Settings settings;
   private final FileName name;
+  private Store store;
+
+  /** Whether the file has other sizes. It is taken as it is, until a put or clear resets it. */
+  private boolean awaitsReset;
 
   StumbleInspector(Settings settings) throws IOException {
-    this.store = new Store(settings, false);
+    this.settings = settings;
     this.name = settings.file();
+    try {
+      store = new Store(settings, false);
+    } catch (IllegalArgumentException mismatch) {
+      if (!settings.resets()) {
+        throw mismatch;
+      }
+      store = new Store(settings.withoutSizes(), false);
+      awaitsReset = true;
+    }
+  }
+
+  private void resetIfAsked() throws IOException {
+    if (awaitsReset) {
+      Store fresh = Store.open(settings);
+      store.close();
+      store = fresh;
+      awaitsReset = false;
+    }
   }
 
   @Override
@@ -34,6 +56,7 @@ final class StumbleInspector implements Inspector {
   @Override
   public void put(String key, byte[] value) throws IOException {
     Item item = Item.of(parse(key), value, store.settings.expiryAfter(null));
+    resetIfAsked();
     store.check(store.store(item), item);
   }
 
@@ -46,6 +69,7 @@ final class StumbleInspector implements Inspector {
   @Override
   public void clear() throws IOException {
     existing();
+    resetIfAsked();
     store.clear();
   }
 
@@ -88,11 +112,21 @@ final class StumbleInspector implements Inspector {
     info.put("file", name.toString());
     info.put("bytes", geometry.fileBytes());
     info.put("items", geometry.items());
-    info.put("item-size", geometry.itemBytes());
+    info.put("item-size", givenBytes());
+    info.put("block-size", geometry.itemBytes());
     info.put("records", records);
     info.put("fill", Statistics.rounded((double) records / geometry.items()));
     store.statistics.describe(info);
     return info;
+  }
+
+  private int givenBytes() throws IOException {
+    if (store.settings.itemBytes() != 0) {
+      return store.settings.itemBytes();
+    }
+    try (OpenFile file = name.openToRead()) {
+      return file == null ? existing().itemBytes() : Header.givenBytes(file.read(0, Header.BYTES));
+    }
   }
 
   @Override

@@ -36,7 +36,7 @@ public final class StumbleProvider implements StoreProvider {
   }
 
   private static Settings settings(StoreUri uri, String... whenFull) {
-    uri.allowOnly("name", "items", "item-size", "ttl", "when-full", "keys");
+    uri.allowOnly("name", "items", "item-size", "ttl", "when-full", "when-mismatched", "keys");
     isRaw(uri);
     String name = uri.option("name");
     if (uri.location().isEmpty() == (name == null)) {
@@ -49,7 +49,8 @@ public final class StumbleProvider implements StoreProvider {
         items == null ? 0 : Geometry.checkItems(count(items)),
         itemBytes.isEmpty() ? 0 : Geometry.checkItemBytes(itemBytes.getAsLong()),
         uri.duration("ttl").orElse(null),
-        uri.choice("when-full", whenFull).equals("evict"));
+        uri.choice("when-full", whenFull).equals("evict"),
+        uri.choice("when-mismatched", "refuse", "reset").equals("reset"));
   }
 
   private static long count(String text) {

@@ -44,6 +44,20 @@ public final class StumbleTier implements Tier {
   }
 
   @Override
+  public String whyRefused(byte[] key, byte[] value, long expiresAt) {
+    Geometry geometry = store.geometry();
+    if (name(key) == null) {
+      return "with keys=raw a key has exactly 8 bytes, not " + key.length;
+    }
+    if (value.length > geometry.itemBytes()) {
+      return ("the store's items hold " + geometry.itemBytes() + " bytes")
+          + "; raise item-size, with when-mismatched=reset";
+    }
+    return ("the store is full, with " + geometry.items() + " items")
+        + "; use when-full=evict, or raise items, with when-mismatched=reset";
+  }
+
+  @Override
   public boolean remove(byte[] key) throws IOException {
     byte[] name = name(key);
     try {

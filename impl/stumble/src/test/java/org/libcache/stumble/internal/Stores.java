@@ -12,12 +12,12 @@ public final class Stores {
   private Stores() {}
 
   static Settings settings(Path file, boolean evicts) {
-    return new Settings(FileName.of(file), 0, 0, null, evicts);
+    return new Settings(FileName.of(file), 0, 0, null, evicts, false);
   }
 
   /** Makes a store whose nodes have so few keys that its tree is deep. */
   public static void create(Path file, int items, int maxKeys) throws IOException {
-    Files.write(file, Header.create(new Geometry(items, Geometry.PAGE, maxKeys)));
+    Files.write(file, Header.create(new Geometry(items, Geometry.PAGE, maxKeys), 0));
     Store.open(settings(file, false)).close();
   }
 
