@@ -64,8 +64,8 @@ public final class ResticCache implements Closeable {
   /**
    * Caches a blob, and returns its id.
    *
-   * @throws CacheException with {@code EFBIG} if it has more than 16,777,183 bytes, or {@code
-   *     ENOSPC} if the size limit could never hold it
+   * @throws CacheException with {@code EFBIG} if it has more than 16 MiB, or {@code ENOSPC} if the
+   *     size limit could never hold it
    */
   public String add(byte[] blob) throws IOException {
     return store.put(blob).toString();
@@ -103,9 +103,13 @@ public final class ResticCache implements Closeable {
 
   /**
    * Caches the repository's snapshots, index files and trees, telling the share done from 0 to 1.
+   * If they do not all fit, it logs a warning to {@code org.libcache} with a size that would do.
    */
   public void warm(DoubleConsumer progress) throws IOException {
-    store.warm(progress);
+    String shortfall = store.warm(progress);
+    if (shortfall != null) {
+      System.getLogger("org.libcache").log(System.Logger.Level.WARNING, shortfall);
+    }
   }
 
   /**

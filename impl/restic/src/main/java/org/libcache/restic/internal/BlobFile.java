@@ -22,15 +22,20 @@ import org.libcache.files.OpenFile;
  *   header:  word(0xff, n + 4) n sealed bytes   word(0xff, n)
  * </pre>
  *
+ * <p>A blob's length has a 25th bit, in its type, since the largest passes 24 bits when it is
+ * sealed.
+ *
  * <p>A header lists every blob before it. Those after the last header are found by decrypting them.
  */
 final class BlobFile {
-  static final int MOST_SEALED_BYTES = (1 << 24) - 1;
+  static final int MOST_SEALED_BYTES = (1 << 24) + MasterKey.OVERHEAD;
   static final int WORD = Integer.BYTES;
 
   private static final int DATA = 0;
   private static final int TREE = 1;
+  private static final int LONG = 2;
   private static final int HEADER = 0xff;
+  private static final int LENGTH_MASK = (1 << 24) - 1;
   private static final int MOST_BYTES_PER_LINE = 128;
 
   /** Every record ends in a MAC, with or without a word after it. */
@@ -116,7 +121,7 @@ final class BlobFile {
 
   private static @Nullable Span lastHeader(OpenFile file, long size) throws IOException {
     int word = size < WORD ? 0 : readWord(file, size - WORD);
-    long offset = size - 2 * WORD - (word & MOST_SEALED_BYTES);
+    long offset = size - 2 * WORD - (word & LENGTH_MASK);
     Span span = word >>> 24 == HEADER && offset >= 0 ? span(file, offset, size) : null;
     return span != null && span.type == HEADER && span.end() == size ? span : null;
   }
@@ -173,18 +178,28 @@ final class BlobFile {
     return plain != null && Id.of(plain).equals(entry.id) ? plain : null;
   }
 
-  static byte[] readSealed(OpenFile file, Entry entry) throws IOException {
+  /** Fills a new file with some blobs of another, and a header. Any thread may call. */
+  void copy(OpenFile from, List<Entry> blobs, OpenFile out) throws IOException {
+    BlobFile fresh = new BlobFile(key);
+    for (Entry blob : blobs) {
+      byte[] sealed = readSealed(from, blob);
+      if (sealed.length == blob.length) {
+        fresh.append(out, blob.id, blob.isTree, sealed);
+      }
+    }
+    fresh.appendHeader(out);
+  }
+
+  private static byte[] readSealed(OpenFile file, Entry entry) throws IOException {
     return file.read(entry.offset + WORD, entry.length);
   }
 
   /** This and the next write at the end of the last whole record. */
   void append(OpenFile file, Id id, boolean isTree, byte[] sealed) throws IOException {
     long offset = end;
-    write(
-        file,
-        words(WORD + sealed.length)
-            .putInt((isTree ? TREE : DATA) << 24 | sealed.length)
-            .put(sealed));
+    int type = (isTree ? TREE : DATA) | (sealed.length > LENGTH_MASK ? LONG : 0);
+    int word = type << 24 | (sealed.length & LENGTH_MASK);
+    write(file, words(WORD + sealed.length).putInt(word).put(sealed));
     add(new Entry(id, isTree, offset, sealed.length));
   }
 
@@ -249,8 +264,15 @@ final class BlobFile {
   /** Returns the record at an offset, or null if no whole one can be there. */
   private static @Nullable Span span(OpenFile file, long offset, long size) throws IOException {
     int word = offset < size ? readWord(file, offset) : 0;
-    Span span = new Span(word >>> 24, offset, word & MOST_SEALED_BYTES);
-    boolean isKnown = span.type == DATA || span.type == TREE || span.type == HEADER;
+    int type = word >>> 24;
+    int length = word & LENGTH_MASK;
+    Span span =
+        type == (DATA | LONG) || type == (TREE | LONG)
+            ? new Span(type - LONG, offset, length + (1 << 24))
+            : new Span(type, offset, length);
+    boolean isKnown =
+        (span.type == DATA || span.type == TREE || span.type == HEADER)
+            && span.length <= MOST_SEALED_BYTES;
     return isKnown && span.length >= MasterKey.OVERHEAD && span.end() <= size ? span : null;
   }
 

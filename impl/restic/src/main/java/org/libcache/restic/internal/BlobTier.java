@@ -33,6 +33,20 @@ public final class BlobTier implements Tier {
   }
 
   @Override
+  public String whyRefused(byte[] key, byte[] value, long expiresAt) {
+    if (store.objection != null) {
+      return store.objection + "; name another directory";
+    }
+    if (key.length != Id.BYTES || !Id.of(value).equals(id(key))) {
+      return "with keys=raw a key must be the 32 bytes of its value's SHA-256; leave keys=raw out"
+          + " for other keys";
+    }
+    return expiresAt != NEVER
+        ? "with keys=raw a value cannot expire; leave out keys=raw, or the time to live"
+        : store.blobs.whyRefused(value.length);
+  }
+
+  @Override
   public boolean remove(byte[] key) throws IOException {
     return key.length == Id.BYTES && store.objection == null && store.remove(id(key));
   }

@@ -3,7 +3,6 @@ package org.libcache.restic.internal;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -36,33 +35,27 @@ final class Blobs {
   /** Or when so many bytes lack one, since another process must decrypt them all. */
   private static final long MOST_UNLISTED_BYTES = 1 << 20;
 
-  /** Headers are kept in memory up to this many blobs, at about 150 bytes each. */
-  private static final long MOST_KNOWN = Math.min(1 << 20, Runtime.getRuntime().maxMemory() / 1000);
-
   private interface Visit<T> {
     @Nullable T of(OpenFile file, BlobFile known, Entry entry) throws IOException;
   }
 
   private final Home home;
   private final MasterKey key;
-  private final Map<FileName, BlobFile> known = new LinkedHashMap<>(16, 0.75f, true);
 
   /** The files that this handle has left without a header at their ends. */
   private final Set<FileName> unfinished = ConcurrentHashMap.newKeySet();
-
-  private int lookups;
 
   Blobs(Home home, MasterKey key) {
     this.home = home;
     this.key = key;
   }
 
-  /** Returns a blob, or null. One that is damaged is dropped, so that it can be stored again. */
-  byte @Nullable [] get(Id id, boolean isUse) throws IOException {
+  /** Returns a blob, or null. One that is damaged may be dropped, to be stored again. */
+  byte @Nullable [] get(Id id, boolean mayDrop) throws IOException {
     boolean[] isDamaged = {false};
-    byte[] plain = read(id, isUse, isDamaged);
+    byte[] plain = read(id, isDamaged);
     try {
-      if (isDamaged[0] && plain == null && isUse) {
+      if (isDamaged[0] && plain == null && mayDrop) {
         home.change(turn -> remove(turn, id));
       }
     } catch (IOException e) {
@@ -71,15 +64,12 @@ final class Blobs {
     return plain;
   }
 
-  private byte @Nullable [] read(Id id, boolean isUse, boolean[] isDamaged) throws IOException {
+  private byte @Nullable [] read(Id id, boolean[] isDamaged) throws IOException {
     return visit(
         id,
         (file, contents, entry) -> {
           byte[] plain = contents.read(file, entry);
           isDamaged[0] |= plain == null;
-          if (isUse) {
-            file.touch();
-          }
           return plain;
         });
   }
@@ -131,19 +121,28 @@ final class Blobs {
     if (plain.length > MOST_PLAIN_BYTES) {
       return false;
     }
-    if (read(id, true, new boolean[1]) != null) {
-      return true;
-    }
-    byte[] sealed = key.seal(plain);
+    // First, or an eviction that comes with a split would take the blob for the oldest.
+    home.uses.noteWrite(turn, home.uses.fingerprint(id));
+    return read(id, new boolean[1]) != null || add(turn, id, isTree, key.seal(plain));
+  }
+
+  /** Says why {@link #put} has just refused a blob of a size, and the remedy. */
+  String whyRefused(int size) {
+    return size > MOST_PLAIN_BYTES
+        ? ("a restic store takes at most 16 MiB (" + MOST_PLAIN_BYTES + " bytes), not " + size)
+            + "; split or compress it, or use a store for larger values"
+        : home.noRoomFor(size + " bytes");
+  }
+
+  private boolean add(Turn turn, Id id, boolean isTree, byte[] sealed) throws IOException {
     FileName name = target(id);
     return append(turn, name, id, isTree, sealed)
-        || (isInTheWay(name, sealed) && append(turn, name, id, isTree, sealed));
+        || (isInTheWay(turn, name, sealed) && append(turn, name, id, isTree, sealed));
   }
 
   /** Drops a file if it is what leaves no room for a blob. */
-  private boolean isInTheWay(FileName name, byte[] sealed) throws IOException {
-    boolean couldFit =
-        Home.FIXED_BYTES + home.mostTableBytes() + Home.charge(sealed.length) < home.limit();
+  private static boolean isInTheWay(Turn turn, FileName name, byte[] sealed) throws IOException {
+    boolean couldFit = turn.couldFit(BlobFile.WORD + sealed.length);
     if (couldFit) {
       CacheDirectory.drop(name);
     }
@@ -264,19 +263,7 @@ final class Blobs {
   private boolean copy(Turn turn, FileName source, OpenFile from, List<Entry> blobs, FileName to)
       throws IOException {
     return turn.replace(
-        to,
-        BlobFile.compactBytes(blobs),
-        source,
-        out -> {
-          BlobFile fresh = new BlobFile(key);
-          for (Entry blob : blobs) {
-            byte[] sealed = BlobFile.readSealed(from, blob);
-            if (sealed.length == blob.length()) {
-              fresh.append(out, blob.id(), blob.isTree(), sealed);
-            }
-          }
-          fresh.appendHeader(out);
-        });
+        to, BlobFile.compactBytes(blobs), source, out -> known(source).copy(from, blobs, out));
   }
 
   private static boolean reserve(Turn turn, FileName name, long size, long more)
@@ -317,15 +304,7 @@ final class Blobs {
     return home.path.child(CacheDirectory.BLOBS).child(id.toString().substring(0, 2));
   }
 
-  private synchronized BlobFile known(FileName name) {
-    if (++lookups % 256 == 0) {
-      long blobs = known.values().stream().mapToLong(file -> file.count() + 2).sum();
-      for (var oldest = known.values().iterator();
-          blobs > MOST_KNOWN && oldest.hasNext();
-          oldest.remove()) {
-        blobs -= oldest.next().count() + 2;
-      }
-    }
-    return known.computeIfAbsent(name, _ -> new BlobFile(key));
+  private BlobFile known(FileName name) {
+    return home.known.of(name);
   }
 }

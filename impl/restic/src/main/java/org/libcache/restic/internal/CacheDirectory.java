@@ -3,20 +3,16 @@ package org.libcache.restic.internal;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.IOException;
-import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 import org.libcache.files.FileName;
 import org.libcache.files.OpenFile;
-import org.libcache.files.TextFile;
+import org.libcache.restic.internal.VersionFile.Age;
 
 /** The base directory: its version, and a home in it for each repository or key. */
 final class CacheDirectory {
-  static final int VERSION = 1;
-
   /** The home of a cache that has a key file, and so no repository's id. */
   static final String KEYED_HOME = "tier";
 
@@ -24,52 +20,30 @@ final class CacheDirectory {
   static final String BLOBS = "blobs";
 
   static final String KEY_TABLE = "keys";
+  static final String USE_TABLE = "uses";
   static final String TEMPORARY = "new";
   static final String LOCK = "lock";
 
   private static final String HINTS = "key";
-  private static final int MOST_VERSION_BYTES = 4096;
   private static final byte[] TAG =
       "Signature: 8a477f597d28d172789f06886806bc55\n".getBytes(US_ASCII);
 
-  private enum Age {
-    NEW,
-    OLDER,
-    CURRENT,
-
-    /** Newer, or not a number. */
-    UNKNOWN
+  /** Fills a new file. */
+  interface Writing {
+    void to(OpenFile file) throws IOException;
   }
 
   final FileName base;
-  private final FileName versionFile;
+  final VersionFile version;
 
   CacheDirectory(FileName base) {
     this.base = base.asStoreDirectory("version", "CACHEDIR.TAG");
-    this.versionFile = this.base.child("version");
-  }
-
-  /** Says why the directory must be left alone; or null if it need not. */
-  @Nullable String objection() {
-    try {
-      return age(versionFile.readAll(MOST_VERSION_BYTES)) == Age.UNKNOWN
-          ? versionFile
-              + " names a version other than "
-              + VERSION
-              + ", so the cache is left as it is"
-          : null;
-    } catch (IOException e) {
-      return String.valueOf(e.getMessage());
-    }
-  }
-
-  FileName.@Nullable Status versionStatus() throws IOException {
-    return versionFile.status();
+    this.version = new VersionFile(this.base);
   }
 
   /** Says whether the contents are of an older version, and are not to be read. */
   boolean isOutdated() throws IOException {
-    return age(versionFile.readAll(MOST_VERSION_BYTES)) == Age.OLDER;
+    return version.age() == Age.OLDER;
   }
 
   /** Returns the hints of every home, since a repository's id is known only once it is unlocked. */
@@ -101,19 +75,20 @@ final class CacheDirectory {
 
   /** Makes the directory one of this version. */
   void establish() throws IOException {
-    boolean isCurrent = age(versionFile.readAll(MOST_VERSION_BYTES)) == Age.CURRENT;
-    if (!isCurrent) {
-      try (OpenFile file = OpenFile.lock(versionFile)) {
-        Age age = age(file.read(0, MOST_VERSION_BYTES));
+    if (version.age() != Age.CURRENT) {
+      try (OpenFile file = OpenFile.lock(version.name)) {
+        Age age = VersionFile.parse(file.read(0, VersionFile.MOST_BYTES));
         if (age == Age.UNKNOWN) {
-          throw new IOException(objection());
+          throw new IOException(version.objection());
         }
         for (FileName home : age == Age.OLDER ? homes() : List.<FileName>of()) {
-          empty(home);
+          if (new VersionFile(home).objection() == null) {
+            empty(home);
+          }
         }
         if (age != Age.CURRENT) {
           file.truncate(0);
-          file.write(0, (VERSION + "\n").getBytes(US_ASCII));
+          file.write(0, (VersionFile.VERSION + "\n").getBytes(US_ASCII));
         }
       }
     }
@@ -158,6 +133,26 @@ final class CacheDirectory {
     for (FileName file : contents(home)) {
       drop(file);
     }
+    home.child(USE_TABLE).delete();
+    home.child(TEMPORARY).delete();
+  }
+
+  /** Needs the home's lock. Gives a name there a whole new file. */
+  static void replace(FileName home, FileName target, Writing writing) throws IOException {
+    FileName temporary = home.child(TEMPORARY);
+    try (OpenFile file = temporary.createToReplace(target)) {
+      writing.to(file);
+      if (target.parent().status() == null) {
+        target.makeParents();
+      }
+      if (!temporary.isNameOf(file.status())) {
+        throw new IOException(home + " was deleted while it was being written");
+      }
+      temporary.renameTo(target);
+    } catch (IOException | RuntimeException | Error e) {
+      temporary.delete();
+      throw e;
+    }
   }
 
   static void drop(FileName file) throws IOException {
@@ -177,14 +172,5 @@ final class CacheDirectory {
         .filter(name -> Id.isName(name) || name.equals(KEYED_HOME))
         .map(base::child)
         .toList();
-  }
-
-  private static Age age(byte @Nullable [] contents) {
-    String text = contents == null ? "" : new String(TextFile.decode(contents), US_ASCII);
-    if (!text.matches("[+-]?\\d+")) {
-      return text.isEmpty() ? Age.NEW : Age.UNKNOWN;
-    }
-    int order = new BigInteger(text).compareTo(BigInteger.valueOf(VERSION));
-    return order < 0 ? Age.OLDER : order == 0 ? Age.CURRENT : Age.UNKNOWN;
   }
 }

@@ -64,7 +64,7 @@ final class KeyTable {
     return read(tag).find(tag) >= 0;
   }
 
-  /** Says whether there was room, for which it may drop another key. */
+  /** Says whether there was room, for which it may drop the oldest key of a bucket. */
   boolean put(Turn turn, byte[] tag, Link link) throws IOException {
     Bucket bucket = read(tag);
     int slot = bucket.find(tag);
@@ -77,9 +77,14 @@ final class KeyTable {
     }
     ByteBuffer plain = ByteBuffer.allocate(PLAIN_BYTES).put(link.blob.toBytes());
     byte[] sealed = key.seal(plain.putLong(link.expiresAt).put(tag, 0, Long.BYTES).array());
-    bucket.write(
-        slot >= 0 ? slot : ThreadLocalRandom.current().nextInt(SLOTS),
-        ByteBuffer.allocate(SLOT_BYTES).put(tag).put(sealed).array());
+    if (slot < 0 || !(bucket.hasTag(slot, tag) || bucket.hasTag(slot, NO_TAG))) {
+      try (UseTable.Cells cells = home.uses.open()) {
+        slot = slot >= 0 ? slot : bucket.findOldest(cells);
+        cells.forget(bucket.fingerprint(slot));
+      }
+    }
+    bucket.write(slot, ByteBuffer.allocate(SLOT_BYTES).put(tag).put(sealed).array());
+    home.uses.noteWrite(turn, UseTable.fingerprint(tag, 0));
     return true;
   }
 
@@ -193,6 +198,25 @@ final class KeyTable {
         slot = link == null || link.hasExpired() || !blobs.has(link.blob) ? probe : -1;
       }
       return slot;
+    }
+
+    int findOldest(UseTable.Cells cells) throws IOException {
+      int first = ThreadLocalRandom.current().nextInt(SLOTS); // Unknown times are all equal.
+      int oldest = first;
+      long oldestUse = Long.MAX_VALUE;
+      for (int step = 0; step < SLOTS && oldestUse != UseTable.UNKNOWN; step++) {
+        int slot = (first + step) % SLOTS;
+        long use = cells.lastUse(fingerprint(slot));
+        if (use < oldestUse) {
+          oldest = slot;
+          oldestUse = use;
+        }
+      }
+      return oldest;
+    }
+
+    long fingerprint(int slot) {
+      return UseTable.fingerprint(page, slot * SLOT_BYTES);
     }
 
     boolean hasTag(int slot, byte[] tag) {

@@ -20,9 +20,15 @@ public final class KeyedTier implements Tier {
   @Override
   public @Nullable Stored get(byte[] key) throws IOException {
     store.checkCacheIsUsed();
-    Link link = table.get(table.tag(key));
+    byte[] tag = table.tag(key);
+    Link link = table.get(tag);
     byte[] value = link == null || link.hasExpired() ? null : store.blobs.get(link.blob(), true);
-    return link == null || value == null ? null : new Stored(value, link.expiresAt());
+    if (link == null || value == null) {
+      store.home.noteRead();
+      return null;
+    }
+    store.home.noteRead(UseTable.fingerprint(tag, 0), store.home.uses.fingerprint(link.blob()));
+    return new Stored(value, link.expiresAt());
   }
 
   @Override
@@ -34,7 +40,9 @@ public final class KeyedTier implements Tier {
           boolean isStored = false;
           try {
             isStored =
-                store.blobs.put(turn, link.blob(), false, value) && table.put(turn, tag, link);
+                store.blobs.put(turn, link.blob(), false, value)
+                    && table.put(turn, tag, link)
+                    && isLeft(link.blob(), value.length);
             return isStored;
           } finally {
             if (!isStored) {
@@ -44,10 +52,21 @@ public final class KeyedTier implements Tier {
         });
   }
 
+  /** A table that grew may have evicted even the newest blob, if that takes most of the room. */
+  private boolean isLeft(Id blob, int size) throws IOException {
+    return size < store.home.limit() / 4 || store.blobs.has(blob);
+  }
+
+  @Override
+  public String whyRefused(byte[] key, byte[] value, long expiresAt) {
+    return store.blobs.whyRefused(value.length);
+  }
+
   /** The blob stays until it is evicted, since other keys may have it too. */
   @Override
   public boolean remove(byte[] key) throws IOException {
     store.checkCacheIsUsed();
+    store.home.noteRead();
     byte[] tag = table.tag(key);
     return table.has(tag)
         && store.change(

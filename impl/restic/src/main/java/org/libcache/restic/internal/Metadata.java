@@ -38,7 +38,9 @@ final class Metadata {
     Set<Id> listed = new HashSet<>(ids);
     try {
       for (FileName file :
-          home == null ? List.<FileName>of() : CacheDirectory.contents(home.path, kind.directory)) {
+          home == null || home.objection() != null
+              ? List.<FileName>of()
+              : CacheDirectory.contents(home.path, kind.directory)) {
         Id id = Id.parse(file.last());
         // It may have been made, and cached by another process, since the listing.
         if (!listed.contains(id) && !repository.has(kind, id)) {
@@ -70,11 +72,9 @@ final class Metadata {
     return sealed == null ? null : repository.decode(kind, id, sealed);
   }
 
-  /** Caches a file unless it is cached, and throws if that fails. */
-  void fetch(Kind kind, Id id) throws IOException {
-    if (readCached(kind, id) == null) {
-      save(kind, id, repository.read(kind, id));
-    }
+  /** Caches a file unless it is cached. Says whether there was room, and throws other failures. */
+  boolean fetch(Kind kind, Id id) throws IOException {
+    return readCached(kind, id) != null || save(kind, id, repository.read(kind, id));
   }
 
   private byte @Nullable [] readCached(Kind kind, Id id) {
@@ -83,17 +83,19 @@ final class Metadata {
         return null;
       }
       byte[] sealed = file.read(0, (int) Math.min(file.status().size(), Compression.MOST_BYTES));
-      file.touch();
       return Id.of(sealed).equals(id) ? sealed : null;
     } catch (IOException e) {
       return null;
     }
   }
 
-  private void save(Kind kind, Id id, byte @Nullable [] sealed) throws IOException {
-    if (home != null && sealed != null) {
-      FileName name = cached(home, kind, id);
-      home.change(turn -> turn.replace(name, sealed.length, name, out -> out.write(0, sealed)));
+  /** Returns false if there was something to save, and no room. */
+  private boolean save(Kind kind, Id id, byte @Nullable [] sealed) throws IOException {
+    if (home == null || sealed == null) {
+      return true;
     }
+    FileName name = cached(home, kind, id);
+    return home.change(
+        turn -> turn.replace(name, sealed.length, name, out -> out.write(0, sealed)));
   }
 }

@@ -25,6 +25,17 @@ final class Origin {
     return index.trees();
   }
 
+  /** Returns the size of a blob's plaintext, or -1 if the index as last read has no such blob. */
+  long size(Id id) {
+    Place place = index.find(id);
+    if (place == null) {
+      return -1;
+    }
+    return place.expandedLength() != 0
+        ? place.expandedLength()
+        : place.length() - MasterKey.OVERHEAD;
+  }
+
   /** Returns null if the repository has no such blob. */
   @Nullable Blob read(Id id) throws IOException {
     try {

@@ -69,7 +69,10 @@ final class ResticInspector implements Inspector {
 
   @Override
   public void warm(DoubleConsumer progress) throws IOException {
-    store.warm(progress);
+    String shortfall = store.warm(progress);
+    if (shortfall != null) {
+      throw new IOException(shortfall);
+    }
   }
 
   @Override
@@ -93,6 +96,7 @@ final class ResticInspector implements Inspector {
     }
     List<FileName> all = CacheDirectory.contents(store.home.path);
     all.add(store.home.path.child(CacheDirectory.KEY_TABLE));
+    all.add(store.home.uses.name);
     long bytes = 0;
     for (FileName file : all) {
       FileName.Status status = file.status();
@@ -100,7 +104,7 @@ final class ResticInspector implements Inspector {
     }
     Map<String, Object> info = new LinkedHashMap<>();
     info.put("format", "restic");
-    info.put("version", CacheDirectory.VERSION);
+    info.put("version", VersionFile.VERSION);
     info.put("directory", store.home.path.toString());
     info.put("bytes", bytes);
     info.put("max-size", store.home.limit());

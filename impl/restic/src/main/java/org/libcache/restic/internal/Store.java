@@ -28,11 +28,11 @@ public final class Store {
   /** Unlocks it, and changes nothing. */
   Store(Settings settings) throws IOException {
     directory = new CacheDirectory(FileName.of(settings.base()));
-    objection = directory.objection();
     Path root = settings.repository();
     if (root == null) {
       key = readKey(requireNonNull(settings.keyFile()));
-      home = new Home(directory, null, key.fingerprint(), settings.maxSize());
+      home = new Home(directory, null, key.fingerprint(), key, settings.maxSize());
+      objection = home.objection();
       origin = null;
       if (objection != null) {
         throw new IOException(objection);
@@ -42,7 +42,8 @@ public final class Store {
       byte[] password = TextFile.read(requireNonNull(settings.passwordFile()), "password");
       Repository repository = Repository.unlock(FileName.of(root), password, directory.allHints());
       key = repository.key;
-      home = new Home(directory, repository.id, repository.keyName, settings.maxSize());
+      home = new Home(directory, repository.id, repository.keyName, key, settings.maxSize());
+      objection = home.objection();
       origin = new Origin(repository, objection == null ? home : null);
     }
     blobs = new Blobs(home, key);
@@ -96,7 +97,7 @@ public final class Store {
   public byte @Nullable [] blob(Id id) throws IOException {
     checkOpen();
     try {
-      byte[] cached = objection == null ? blobs.get(id, true) : null;
+      byte[] cached = objection == null ? cached(id) : null;
       if (cached != null || origin == null) {
         return cached;
       }
@@ -116,66 +117,55 @@ public final class Store {
     return blob == null ? null : blob.plain();
   }
 
+  /** Returns a blob from the cache alone, or null, and counts that as a use. */
+  byte @Nullable [] cached(Id id) throws IOException {
+    byte[] plain = blobs.get(id, true);
+    home.noteRead(plain == null ? new long[0] : new long[] {home.uses.fingerprint(id)});
+    return plain;
+  }
+
   /** Caches a blob of data, or throws why it cannot. */
   public Id put(byte[] plain) throws IOException {
     Id id = Id.of(plain);
     if (plain.length > Blobs.MOST_PLAIN_BYTES) {
-      throw new CacheException(
-          Errno.EFBIG,
-          "a blob has at most " + Blobs.MOST_PLAIN_BYTES + " bytes, not " + plain.length);
+      throw new CacheException(Errno.EFBIG, blobs.whyRefused(plain.length));
     }
     if (!change(turn -> blobs.put(turn, id, false, plain))) {
-      throw new CacheException(
-          Errno.ENOSPC, "max-size=" + home.limit() + " has no room for " + plain.length + " bytes");
+      throw new CacheException(Errno.ENOSPC, blobs.whyRefused(plain.length));
     }
     return id;
   }
 
   public boolean remove(Id id) throws IOException {
     checkCacheIsUsed();
+    home.noteRead();
     return blobs.has(id) && change(turn -> blobs.remove(turn, id));
   }
 
   public void clear() throws IOException {
-    change(
-        _ -> {
-          CacheDirectory.clear(home.path);
-          return true;
-        });
+    checkCacheIsUsed();
+    home.clear();
   }
 
   public List<Id> list(Kind kind) throws IOException {
-    return origin().metadata.list(kind);
+    return metadata().list(kind);
   }
 
   public byte @Nullable [] read(Kind kind, Id id) throws IOException {
-    return origin().metadata.read(kind, id);
+    return metadata().read(kind, id);
   }
 
-  /** Caches every snapshot, index file and tree. Each kind is a third of the progress. */
-  public void warm(DoubleConsumer progress) throws IOException {
-    Origin source = origin();
+  private Metadata metadata() throws IOException {
+    Metadata metadata = origin().metadata;
+    home.noteRead();
+    return metadata;
+  }
+
+  /** Caches every snapshot, index file and tree. Returns null, or says what did not fit. */
+  public @Nullable String warm(DoubleConsumer progress) throws IOException {
+    Warming warming = new Warming(this, origin(), progress);
     change(_ -> true);
-    double stage = 0;
-    for (Kind kind : Kind.values()) {
-      List<Id> files = list(kind);
-      for (int i = 0; i < files.size(); i++) {
-        source.metadata.fetch(kind, files.get(i));
-        progress.accept((stage + (double) i / files.size()) / 3);
-      }
-      stage++;
-    }
-    List<Id> trees = source.trees();
-    for (int i = 0; i < trees.size(); i++) {
-      Id id = trees.get(i);
-      Origin.Blob tree = blobs.get(id, true) == null ? source.read(id) : null;
-      if (tree != null) {
-        change(turn -> blobs.put(turn, id, true, tree.plain()));
-      }
-      progress.accept((stage + (double) i / trees.size()) / 3);
-    }
-    flush();
-    progress.accept(1);
+    return warming.run();
   }
 
   public void flush() throws IOException {

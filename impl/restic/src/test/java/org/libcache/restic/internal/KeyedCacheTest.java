@@ -256,12 +256,52 @@ class KeyedCacheTest {
   }
 
   @Test
-  void aBlobPastTwentyFourBitsIsTooLarge() throws IOException {
-    try (ResticCache store = builder.open()) {
-      byte[] largest = new byte[(1 << 24) - 33];
-      assertThat(Arrays.equals(store.blob(store.add(largest)), largest)).isTrue();
-      assertThatThrownBy(() -> store.add(new byte[largest.length + 1]))
+  void sixteenMebibytesFitAndOneByteMoreDoesNot() throws IOException {
+    byte[] largest = new byte[16 << 20];
+    byte[] tooLarge = new byte[largest.length + 1];
+    try (Tier tier = builder.maxSize(17 << 20).openTier();
+        ResticCache store = builder.open()) {
+      assertThat(tier.put(bytes(1), largest, Tier.NEVER)).isTrue();
+      assertThat(Arrays.equals(store.blob("" + Id.of(largest)), largest)).isTrue();
+      assertThat(tier.put(bytes(2), tooLarge, Tier.NEVER)).isFalse();
+      assertThat(tier.whyRefused(bytes(2), tooLarge, Tier.NEVER)).contains("16 MiB", "split");
+      assertThatThrownBy(() -> store.add(tooLarge))
           .hasFieldOrPropertyWithValue("errno", Errno.EFBIG);
+    }
+    assertThat(faults()).isEmpty();
+    Path file = Disk.files(cache.resolve("tier/blobs")).getFirst();
+    byte[] withoutHeader = Arrays.copyOf(Files.readAllBytes(file), 4 + largest.length + 32);
+    assertThat(Arrays.copyOf(withoutHeader, 4)).containsExactly(32, 0, 0, 2);
+    Files.write(file, withoutHeader);
+    try (Tier tier = builder.openTier()) {
+      assertThat(Arrays.equals(tier.get(bytes(1)).value(), largest)).isTrue();
+    }
+  }
+
+  @Test
+  void aValueNearTheLimitIsKeptOrElseRefusedWithTheReason() throws IOException {
+    try (Tier tier = builder.maxSize(128 << 10).openTier()) {
+      List<Boolean> kept = new ArrayList<>();
+      for (int size = 60_000; size < 140_000; size += 2000) {
+        tier.clear();
+        kept.add(tier.put(bytes(1), new byte[size], Tier.NEVER));
+        assertThat(tier.get(bytes(1)) != null).as("%d bytes", size).isEqualTo(kept.getLast());
+      }
+      assertThat(kept).startsWith(true).endsWith(false);
+      assertThat(tier.whyRefused(bytes(1), new byte[138_000], Tier.NEVER))
+          .isEqualTo("max-size=131072 has no room for 138000 bytes; raise max-size");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"8, false, SHA-256", "32, true, cannot expire", "32, false, raise max-size"})
+  void aRawTierSaysWhyItRefuses(int keyBytes, boolean expires, String reason) throws IOException {
+    byte[] value = new byte[200_000];
+    byte[] key = Arrays.copyOf(Id.of(value).toBytes(), keyBytes);
+    long expiry = expires ? 1L << 50 : Tier.NEVER;
+    try (Tier tier = builder.maxSize(128 << 10).openRawTier()) {
+      assertThat(tier.put(key, value, expiry)).isFalse();
+      assertThat(tier.whyRefused(key, value, expiry)).contains(reason);
     }
   }
 
