@@ -28,15 +28,16 @@ public final class Environment {
     return home == null ? null : home.resolve(".cache");
   }
 
-  private static String get(String variable) {
+  /** Returns a variable with one character for each byte; empty if it is unset. */
+  public static String get(String variable) {
     try (Arena arena = Arena.ofConfined()) {
       long value = Libc.GETENV.call(Libc.string(arena, variable));
       return value <= 0 ? "" : Libc.string(value);
     }
   }
 
-  /** Only a URI can name any bytes in any locale. */
-  private static Path toPath(String bytes) {
+  /** Takes one character for each byte. Only a URI can name any bytes in any locale. */
+  public static Path toPath(String bytes) {
     String base = bytes.startsWith("/") ? "file://" : Path.of("").toUri().toString();
     String escaped = HexFormat.of().withPrefix("%").formatHex(bytes.getBytes(ISO_8859_1));
     return Path.of(URI.create(base + escaped.replace("%2f", "/")));

@@ -29,6 +29,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "cachectl",
     description = "Looks into a libcache store, and changes it.",
+    versionProvider = Version.class,
     footer = {
       "",
       "A URI names a store, and a KEY is that store's own:",
@@ -41,7 +42,7 @@ import picocli.CommandLine.Parameters;
       "",
       "Exit status: 0; 1 for a miss, or if damage is found; 2 for an error."
     })
-@SuppressWarnings("UnusedVariable") // picocli sets and reads the help option.
+@SuppressWarnings("UnusedVariable") // picocli sets and reads the options for help and the version.
 final class Cachectl {
   private static final int NO = 1;
   private static final int ERROR = 2;
@@ -56,6 +57,12 @@ final class Cachectl {
       scope = CommandLine.ScopeType.INHERIT,
       description = "Shows this help.")
   private boolean help;
+
+  @Option(
+      names = {"-V", "--version"},
+      versionHelp = true,
+      description = "Prints the version.")
+  private boolean version;
 
   public static void main(String[] args) {
     System.exit(
@@ -150,7 +157,14 @@ final class Cachectl {
     }
   }
 
-  @Command(description = "Fetches a restic repository's snapshots, index and trees.")
+  @Command(
+      description = "Fetches a restic repository's snapshots, index and trees.",
+      footer = {
+        "",
+        "The URI is 'restic:DIR?repo=DIR&password-file=FILE&max-size=SIZE', or just",
+        "restic: where RESTIC_REPOSITORY and RESTIC_PASSWORD_FILE are set.",
+        "If they do not all fit, it fails, and names a max-size that would do."
+      })
   int warm(@Parameters(paramLabel = "URI") String uri) throws IOException {
     try (Progress progress = new Progress("warming");
         Inspector store = open(uri)) {
@@ -168,6 +182,18 @@ final class Cachectl {
   @Command(description = "Prints the completion script for bash and zsh.")
   int completion() throws IOException {
     print(AutoComplete.bash("cachectl", new CommandLine(this)));
+    return finish(0);
+  }
+
+  @Command(description = "Shows this help, or one command's.")
+  int help(@Parameters(paramLabel = "COMMAND", arity = "0..1") @Nullable String name)
+      throws IOException {
+    CommandLine all = new CommandLine(this);
+    CommandLine command = name == null ? all : all.getSubcommands().get(name);
+    if (command == null) {
+      return fail("there is no command " + withoutLogins(name) + "; see cachectl --help");
+    }
+    print(command.getUsageMessage().stripTrailing());
     return finish(0);
   }
 

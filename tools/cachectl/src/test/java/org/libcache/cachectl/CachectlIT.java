@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -112,7 +113,8 @@ class CachectlIT {
     String uri = "restic:cache?key-file=key";
     cachectl("put", uri, id, input).succeedsSilently();
     assertThat(cachectl("get", uri, id).output()).isEqualTo("abc");
-    assertThat(cachectl("info", uri).output()).contains("records: 1\n");
+    Command info = cachectl("info", uri).with("RESTIC_REPOSITORY", "r");
+    assertThat(info.with("RESTIC_PASSWORD_FILE", "p").output()).contains("records: 1\n");
   }
 
   /** The script shows the command a terminal. Unlocking takes long enough for progress to show. */
@@ -130,6 +132,23 @@ class CachectlIT {
     String snapshot = "snapshots/" + directory.resolve("repo/snapshots").toFile().list()[0];
     assertThat(cachectl("list", uri).output().lines()).hasSize(3).contains(snapshot);
     assertThat(cachectl("get", uri, snapshot).output()).contains("/password\"]");
+
+    Path name = Files.writeString(directory.resolve("name"), "\ufefflocal:repo\r\n");
+    Files.createSymbolicLink(directory.resolve("local:odd"), Path.of("repo"));
+    for (Command list :
+        List.of(
+            cachectl("list", "restic:cache").with("RESTIC_REPOSITORY", "local:repo"),
+            cachectl("list", "restic:cache").with("RESTIC_REPOSITORY_FILE", name),
+            cachectl("list", "restic:cache?repo=local:repo").with("RESTIC_REPOSITORY", "other"),
+            cachectl("list", "restic:cache?repo=local:odd"))) {
+      assertThat(list.with("RESTIC_PASSWORD_FILE", "password").output()).contains(snapshot);
+    }
+  }
+
+  @Test
+  void aRemoteRepositoryIsRefusedWithoutItsPassword() {
+    assertThat(cachectl("warm", "restic:c").with("RESTIC_REPOSITORY", "rest:me:s3cr3t@").run())
+        .isEqualTo(new Result(2, "", "cachectl: RESTIC_REPOSITORY must be a local directory\n"));
   }
 
   @ParameterizedTest
@@ -144,7 +163,10 @@ class CachectlIT {
     "warm mtac:absent, nothing behind it",
     "info restic:c, either repo and password-file",
     "info restic:c?key-file=absent, cannot read the key file",
+    "info restic:c?repo=r, no password-file or RESTIC_PASSWORD_FILE",
+    "info restic:c?repo=local:&password-file=p, repo names no directory",
     "frobnicate, frobnicate",
+    "help frobnicate, frobnicate",
     "get, Missing required"
   })
   void anErrorIsOneSentenceAndCreatesNothing(String arguments, String reason) {
@@ -155,7 +177,16 @@ class CachectlIT {
   }
 
   @Test
+  void theVersionIsTheLibrarys() {
+    Path file = Tree.BUILT.prefix().resolve("lib/pkgconfig/libcache.pc");
+    String version = Command.tool("sed", "-n", "s/^Version: //p", file).output();
+    assertThat(cachectl("--version").output()).isEqualTo("cachectl " + version);
+  }
+
+  @Test
   void thereIsHelpAndCompletion() {
+    assertThat(cachectl("help").output()).isEqualTo(cachectl("--help").output());
+    assertThat(cachectl("help", "put").output()).isEqualTo(cachectl("put", "--help").output());
     assertThat(cachectl("put", "--help").output()).contains("URI KEY [FILE]");
     Path script = Tree.BUILT.prefix().resolve("share/bash-completion/completions/cachectl");
     String complete =

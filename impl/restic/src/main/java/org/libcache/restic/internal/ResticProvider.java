@@ -1,6 +1,10 @@
 package org.libcache.restic.internal;
 
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.nio.file.Path;
+import org.libcache.files.Environment;
+import org.libcache.files.NativeAccess;
 import org.libcache.tier.Inspector;
 import org.libcache.tier.StoreProvider;
 import org.libcache.tier.StoreUri;
@@ -32,16 +36,28 @@ public final class ResticProvider implements StoreProvider {
     return uri.choice("keys", "any", "raw").equals("raw");
   }
 
-  private static Settings settings(StoreUri uri) {
-    String repository = uri.option("repo");
-    if (repository != null && repository.matches("(sftp|rest|s3|swift|b2|azure|gs|rclone):.*")) {
-      throw new IllegalArgumentException("repo must be a local directory");
+  /** restic's variables fill in only what a URI lacks, so one with a key file ignores them. */
+  private static Settings settings(StoreUri uri) throws IOException {
+    Path repository = RepositoryName.inOption(uri);
+    Path passwordFile = uri.path("password-file");
+    Path keyFile = uri.path("key-file");
+    if (keyFile == null) {
+      NativeAccess.lend(MethodHandles.lookup());
+      repository = repository != null ? repository : RepositoryName.inEnvironment();
+      passwordFile = passwordFile != null ? passwordFile : Environment.path("RESTIC_PASSWORD_FILE");
+      if (repository == null || passwordFile == null) {
+        throw new IllegalArgumentException(
+            "restic needs either repo and password-file, or key-file; "
+                + (repository == null
+                    ? "there is no repo or RESTIC_REPOSITORY"
+                    : "there is no password-file or RESTIC_PASSWORD_FILE"));
+      }
     }
     return new Settings(
         uri.location().isEmpty() ? null : uri.path(),
-        uri.path("repo"),
-        uri.path("password-file"),
-        uri.path("key-file"),
+        repository,
+        passwordFile,
+        keyFile,
         uri.size("max-size").stream().map(Settings::checkMaxSize).findAny().orElse(0));
   }
 }
