@@ -143,7 +143,7 @@ final class Link implements Closeable {
 
   private @Nullable Object next() throws IOException {
     try {
-      return in.peek((byte) '>') ? readPush() : Protocol.read(in);
+      return in.peek((byte) '>') ? readPush() : readReply();
     } catch (JedisDataException e) {
       return Refusal.behind(e);
     } catch (JedisException e) {
@@ -151,12 +151,17 @@ final class Link implements Closeable {
     }
   }
 
+  @SuppressWarnings("deprecation") // What replaces it is only in Jedis 8.
+  private @Nullable Object readReply() {
+    return Protocol.read(in);
+  }
+
   /** Each version of Jedis has its own way with pushes, and a framework may choose the version. */
   private List<@Nullable Object> readPush() {
     in.readByte();
     List<@Nullable Object> parts = new ArrayList<>();
     for (int left = in.readIntCrLf(); left > 0; left--) {
-      parts.add(Protocol.read(in));
+      parts.add(readReply());
     }
     return parts;
   }
