@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -39,12 +38,13 @@ final class DirInspector implements Inspector {
 
   @Override
   public byte @Nullable [] get(String key) throws IOException {
-    ValueFile found = exists() ? tier.find(parse(key)) : null;
+    ValueFile found = store.exists() ? tier.find(parse(key), false) : null;
     return found == null ? null : found.value;
   }
 
   @Override
   public void put(String key, byte[] record) throws IOException {
+    store.open();
     if (!tier.put(parse(key), record, Tier.NEVER)) {
       throw new IllegalArgumentException(
           "the value does not fit: " + tier.whyRefused(parse(key), record, Tier.NEVER));
@@ -53,13 +53,13 @@ final class DirInspector implements Inspector {
 
   @Override
   public boolean remove(String key) throws IOException {
-    return exists() && tier.remove(parse(key));
+    return store.exists() && tier.remove(parse(key));
   }
 
   /** With no namespace, this clears them all. */
   @Override
   public void clear() throws IOException {
-    store.limit();
+    checkExists();
     store.clear(name -> tier.namespace.isDefault() || tier.namespace.mayHave(name));
   }
 
@@ -68,7 +68,7 @@ final class DirInspector implements Inspector {
     visitAll(
         (name, file, header, fullKey) -> {
           byte[] key = fullKey == null ? null : tier.namespace.keyOf(fullKey);
-          if (key != null && header != null && !DirTier.hasExpired(header.expiresAt())) {
+          if (key != null && header != null && !header.hasExpired()) {
             visitor.accept(spell(key));
           }
         },
@@ -80,7 +80,7 @@ final class DirInspector implements Inspector {
     long[] sums = new long[3];
     visitAll(
         (name, file, header, fullKey) -> {
-          sums[0] += header != null && !DirTier.hasExpired(header.expiresAt()) ? 1 : 0;
+          sums[0] += header != null && !header.hasExpired() ? 1 : 0;
           sums[1] += header == null ? 0 : header.valueBytes();
           sums[2] += store.onDisk(file.size());
         },
@@ -113,13 +113,14 @@ final class DirInspector implements Inspector {
     tier.close();
   }
 
-  /** Throws if what is there is foreign, or of a later version. */
-  private boolean exists() throws IOException {
-    return !Files.notExists(store.layout.index) && store.limit() > 0;
+  private void checkExists() throws IOException {
+    if (!store.exists()) {
+      throw new IOException("there is no store at " + store.layout.root);
+    }
   }
 
   private void visitAll(Visitor visitor, DoubleConsumer progress) throws IOException {
-    store.limit();
+    checkExists();
     for (int subdirectory = 0; subdirectory < Layout.SUBDIRECTORIES; subdirectory++) {
       int listed = subdirectory;
       for (Name name :

@@ -17,25 +17,15 @@ final class DirTier implements Tier {
     this.timeToLive = timeToLive;
   }
 
-  /** Returns what a get would, but as no use of it. */
-  @Nullable ValueFile find(byte[] key) throws IOException {
+  @Nullable ValueFile find(byte[] key, boolean isUse) throws IOException {
     byte[] fullKey = namespace.fullKey(key);
-    ValueFile found = store.read(namespace.nameOf(fullKey), fullKey);
-    return found == null || hasExpired(found.header.expiresAt()) ? null : found;
-  }
-
-  static boolean hasExpired(long expiresAt) {
-    return expiresAt != NEVER && expiresAt <= System.currentTimeMillis();
+    return store.read(namespace.nameOf(fullKey), fullKey, isUse);
   }
 
   @Override
   public @Nullable Stored get(byte[] key) throws IOException {
-    ValueFile found = find(key);
-    if (found == null) {
-      return null;
-    }
-    store.touch(found);
-    return new Stored(found.value, found.header.expiresAt());
+    ValueFile found = find(key, true);
+    return found == null ? null : new Stored(found.value, found.header.expiresAt());
   }
 
   @Override
@@ -54,9 +44,7 @@ final class DirTier implements Tier {
 
   @Override
   public boolean remove(byte[] key) throws IOException {
-    Name name = namespace.nameOf(namespace.fullKey(key));
-    ValueFile.Header removed = store.remove(name);
-    return removed != null && !hasExpired(removed.expiresAt());
+    return store.remove(namespace.nameOf(namespace.fullKey(key)));
   }
 
   @Override

@@ -20,6 +20,8 @@ final class EvictionOrder {
   private final PriorityQueue<Page> pages =
       new PriorityQueue<>(Comparator.comparingLong(Page::noUseBefore));
 
+  private long latest;
+
   EvictionOrder(Index index) {
     this.index = index;
   }
@@ -31,16 +33,17 @@ final class EvictionOrder {
 
   /** Returns null if no slot is in use. */
   @Nullable Slot oldest() throws IOException {
-    if (pages.size() > index.pages()) {
+    long now = Index.now();
+    if (pages.size() > index.pages() || now < latest) {
       forget();
     }
+    latest = now;
     while (pages.size() < index.pages()) {
       pages.add(new Page(pages.size(), Long.MIN_VALUE));
     }
-    long now = Index.now();
     Slot oldest = null;
     long oldestUse = Long.MAX_VALUE;
-    // The count is for a clock that stands still or goes back.
+    // The count is for a clock that stands still.
     for (int left = pages.size(); left > 0 && pages.element().noUseBefore < oldestUse; left--) {
       int page = pages.element().number;
       Slot slot = index.oldestIn(page, now);

@@ -28,12 +28,12 @@ final class Index {
   static final int UPLOADS = 8;
 
   static final int VERSION = 1;
-  static final long DEFAULT_LIMIT = 1L << 30;
+  private static final long DEFAULT_LIMIT = 1L << 30;
 
   /** "LCDINDEX". */
   private static final long MAGIC = 0x4c4344494e444558L;
 
-  private static final int HEADER_BYTES = FIRST_SLOT * SLOT_BYTES;
+  static final int HEADER_BYTES = FIRST_SLOT * SLOT_BYTES;
   private static final int CHECKED_FROM = 16;
 
   /** Offsets in a slot, after the name. A free one has no size, and the next free one as a name. */
@@ -52,10 +52,22 @@ final class Index {
     }
   }
 
+  /** The index is someone else's, or a later release's. */
+  static final class ForeignException extends IOException {
+    private static final long serialVersionUID = 1;
+
+    ForeignException(String what) {
+      super(what + ", and is left as it is");
+    }
+  }
+
   /** A slot that is in use. Its last use is in microseconds since 1970. */
   record Slot(int number, Name name, long bytes, long lastUse) {}
 
   long limit = DEFAULT_LIMIT;
+
+  /** If not, the header has the limit as a negative number. */
+  boolean isLimitGiven;
 
   /** What the values take on disk, and how many they are. */
   long bytes;
@@ -73,7 +85,7 @@ final class Index {
 
   final long[] uploadBytes = new long[UPLOADS];
 
-  private final IndexFile file;
+  private final SharedFile file;
   private final byte[] lastContents = new byte[SLOT_BYTES];
   private int lastSlot;
   private int firstFree;
@@ -81,7 +93,7 @@ final class Index {
   /** Each change has a random mark. This is that of the last one which is known to be finished. */
   private long finishedMark;
 
-  Index(IndexFile file) {
+  Index(SharedFile file) {
     this.file = file;
   }
 
@@ -90,12 +102,12 @@ final class Index {
     ByteBuffer in = ByteBuffer.wrap(header);
     long magic = in.getLong();
     if (magic != 0 && Long.bitCount(magic ^ MAGIC) > Byte.SIZE && !isCutShort(header)) {
-      throw new IOException("libcache.index is not an index of ours, and is left as it is");
+      throw new ForeignException("libcache.index is not an index of ours");
     }
     int version = in.getInt();
     boolean isWhole = magic == MAGIC && in.getInt() == checksumOf(header, version);
     if (isWhole && version != VERSION) {
-      throw new IOException("the store is of version " + version + ", and is left as it is");
+      throw new ForeignException("the store is of version " + version);
     }
     return isWhole;
   }
@@ -113,19 +125,29 @@ final class Index {
     return header;
   }
 
-  static long limitIn(byte[] header) {
-    return ByteBuffer.wrap(header).getLong(CHECKED_FROM);
+  static long limitIn(byte[] header) throws IOException {
+    return check(header) ? Math.abs(ByteBuffer.wrap(header).getLong(CHECKED_FROM)) : DEFAULT_LIMIT;
+  }
+
+  private void decodeLimit(long signed) {
+    limit = Math.abs(signed);
+    isLimitGiven = signed > 0;
+  }
+
+  private long encodeLimit() {
+    return isLimitGiven ? limit : -limit;
   }
 
   void load() throws IOException {
     byte[] header = readHeader(file.channel());
     if (!check(header)) {
       boolean wasBegunAnew = ByteBuffer.wrap(header).getLong(Long.BYTES) == 0;
-      limit = wasBegunAnew && limitIn(header) > 0 ? limitIn(header) : limit;
+      long kept = ByteBuffer.wrap(header).getLong(CHECKED_FROM);
+      decodeLimit(wasBegunAnew && kept != 0 ? kept : encodeLimit());
       throw new DamageException();
     }
     ByteBuffer in = ByteBuffer.wrap(header).position(CHECKED_FROM);
-    limit = in.getLong();
+    decodeLimit(in.getLong());
     bytes = in.getLong();
     additions = in.getLong();
     long mark = in.getLong();
@@ -154,7 +176,7 @@ final class Index {
   private void commit(int slot, byte[] contents) throws IOException {
     long mark = ThreadLocalRandom.current().nextLong();
     ByteBuffer out = ByteBuffer.allocate(HEADER_BYTES).putLong(MAGIC).putInt(VERSION).putInt(0);
-    out.putLong(limit).putLong(bytes).putLong(additions).putLong(mark);
+    out.putLong(encodeLimit()).putLong(bytes).putLong(additions).putLong(mark);
     out.putInt(end).putInt(values).putInt(firstFree).putInt(slot).put(contents);
     for (int i = 0; i < UPLOADS; i++) {
       out.putLong(uploadNumbers[i]).putLong(uploadBytes[i]);
@@ -241,6 +263,11 @@ final class Index {
     }
   }
 
+  /** Makes a slot the youngest. */
+  void touch(int slot) throws IOException {
+    touch(file.channel(), slot);
+  }
+
   static long now() {
     Instant now = Instant.now();
     return now.getEpochSecond() * 1_000_000 + now.getNano() / 1000;
@@ -249,7 +276,7 @@ final class Index {
   /** Forgets every slot. The header keeps the limit, but is not whole again until {@link #save}. */
   void beginAnew() throws IOException {
     ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES).putLong(MAGIC);
-    write(0, header.putLong(CHECKED_FROM, limit).array());
+    write(0, header.putLong(CHECKED_FROM, encodeLimit()).array());
     file.channel().truncate(HEADER_BYTES);
     bytes = 0;
     values = 0;

@@ -3,6 +3,7 @@ package org.libcache.dir;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.DirectoryStream;
@@ -12,6 +13,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Where a store's files are, and which of those in its directory are its own. */
 final class Layout {
@@ -19,6 +22,7 @@ final class Layout {
 
   final Path root;
   final Path index;
+  final Path lock;
 
   /** Where the lock's holder writes a value first. */
   final Path temporary;
@@ -28,6 +32,7 @@ final class Layout {
   Layout(Path root) {
     this.root = root;
     index = root.resolve("libcache.index");
+    lock = root.resolve("libcache.lock");
     temporary = temporary(0);
     for (int i = 0; i < SUBDIRECTORIES; i++) {
       subdirectories[i] = root.resolve("libcache-" + Integer.toHexString(i));
@@ -65,13 +70,31 @@ final class Layout {
     return names;
   }
 
+  /** Says whether there is no value's file. */
   boolean isEmpty() throws IOException {
     for (int subdirectory = 0; subdirectory < SUBDIRECTORIES; subdirectory++) {
-      if (!list(subdirectory, any -> true).isEmpty()) {
+      if (Files.isDirectory(subdirectories[subdirectory])
+          && !list(subdirectory, any -> true).isEmpty()) {
         return false;
       }
     }
     return true;
+  }
+
+  long subdirectoryBytes() throws IOException {
+    long bytes = 0;
+    for (Path subdirectory : subdirectories) {
+      bytes += Files.isDirectory(subdirectory) ? Files.size(subdirectory) : 0;
+    }
+    return bytes;
+  }
+
+  /** Returns the first of the store's own parts that exists, or null. */
+  @Nullable Path anyPart() {
+    return Stream.concat(Stream.of(index, lock), Stream.of(subdirectories))
+        .filter(Files::exists)
+        .findFirst()
+        .orElse(null);
   }
 
   void deleteTemporaries(Predicate<Path> test) throws IOException {
@@ -93,8 +116,8 @@ final class Layout {
         if (Files.isDirectory(subdirectory, NOFOLLOW_LINKS)) {
           Files.delete(subdirectory);
         }
-      } catch (DirectoryNotEmptyException e) {
-        // What is in it is someone else's.
+      } catch (DirectoryNotEmptyException | AccessDeniedException | NoSuchFileException e) {
+        // Then it stays as it is.
       }
     }
   }

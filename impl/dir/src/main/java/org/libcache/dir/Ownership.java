@@ -1,11 +1,13 @@
 package org.libcache.dir;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -15,24 +17,25 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
 
 /**
  * Creates a store's files. A new store is private. After that, new files get the owner, group and
- * mode of the index, so what the user has arranged holds whoever writes, even root.
+ * mode of the index, so what the user has arranged holds whoever writes, even root. Each gets them
+ * under a temporary name, or a kill could leave a part that the owner cannot use.
  */
 final class Ownership {
   private static final String OWNERS = "unix:uid,gid,mode";
   private static final int PERMISSIONS = 0666;
   private static final int SETGID = 02000;
-  private static final long CHECK_NANOS = 1_000_000_000;
 
   private final Layout layout;
   private final boolean isUnix;
   private final FileAttribute<?>[] privateFile;
   private final FileAttribute<?>[] privateDirectory;
 
-  /** When a new file was last seen to need no change. Looking at each would be slow. */
-  private volatile long wasRightAt = System.nanoTime() - CHECK_NANOS;
+  /** Whether a new file has been seen to need no change. Looking at each would be slow. */
+  private volatile boolean areBornRight;
 
   Ownership(Layout layout) {
     this.layout = layout;
@@ -47,30 +50,54 @@ final class Ownership {
     return isUnix ? new FileAttribute<?>[] {attribute} : new FileAttribute<?>[0];
   }
 
+  /** Returns what tells a file from its successor, and who may use it. */
+  Map<String, Object> identify(Path file) throws IOException {
+    return Files.readAttributes(file, isUnix ? OWNERS + ",fileKey" : "fileKey,creationTime");
+  }
+
+  /** Learns that the index may have changed hands. */
+  void lookAgain() {
+    areBornRight = false;
+  }
+
   void createRoot() throws IOException {
+    if (Files.isSymbolicLink(layout.root) && Files.notExists(layout.root)) {
+      throw new IOException("it is a symbolic link that leads nowhere");
+    }
     if (!Files.isDirectory(layout.root)) {
       Files.createDirectories(layout.root, privateDirectory);
     }
   }
 
-  /** It belongs to the directory's owner, who could otherwise not use a store that root began. */
-  void createIndex() throws IOException {
+  /** Makes an empty file, unless another process is quicker. */
+  void createShared(Path file) throws IOException {
     createRoot();
-    Files.createFile(layout.index, privateFile);
-    if (isUnix) {
-      Map<String, Object> made = Files.readAttributes(layout.index, OWNERS, NOFOLLOW_LINKS);
-      Map<String, Object> root = Files.readAttributes(layout.root, OWNERS);
-      if (copy("uid", root, made, layout.index)) {
-        copy("gid", root, made, layout.index);
-      }
+    Path temporary = layout.temporary(ThreadLocalRandom.current().nextLong() | 1);
+    try {
+      Files.createFile(temporary, privateFile);
+      adjust(temporary, false);
+      Files.createLink(file, temporary);
+    } catch (FileSystemException | UnsupportedOperationException e) {
+      createInPlace(file); // Some file systems have no links.
+    } finally {
+      Files.deleteIfExists(temporary);
+    }
+  }
+
+  private void createInPlace(Path file) throws IOException {
+    try {
+      Files.createFile(file, privateFile);
+      adjust(file, false);
+    } catch (FileAlreadyExistsException e) {
+      // That will do.
     }
   }
 
   FileChannel createFile(Path file) throws IOException {
     FileChannel channel = FileChannel.open(file, Set.of(CREATE_NEW, WRITE), privateFile);
     try {
-      if (isUnix && System.nanoTime() - wasRightAt >= CHECK_NANOS && !adjust(file, false)) {
-        wasRightAt = System.nanoTime();
+      if (!areBornRight) {
+        areBornRight = !adjust(file, false);
       }
       return channel;
     } catch (IOException | RuntimeException e) {
@@ -79,17 +106,28 @@ final class Ownership {
     }
   }
 
+  /** It needs the writers' lock. */
   void createDirectory(Path directory) throws IOException {
-    Files.createDirectory(directory, privateDirectory);
-    if (isUnix) {
-      adjust(directory, true);
-    }
+    Path temporary = layout.temporary(2);
+    Files.deleteIfExists(temporary);
+    adjust(Files.createDirectory(temporary, privateDirectory), true);
+    Files.move(temporary, directory, ATOMIC_MOVE);
   }
 
-  /** Says whether there was anything to change. */
+  /**
+   * Says whether there was anything to change. A store's first file goes to the owner of the
+   * directory, who could otherwise not use a store that root began.
+   */
   private boolean adjust(Path path, boolean isDirectory) throws IOException {
-    Map<String, Object> wanted = Files.readAttributes(layout.index, OWNERS);
+    if (!isUnix) {
+      return false;
+    }
+    Path model = layout.anyPart();
+    Map<String, Object> wanted = Files.readAttributes(model == null ? layout.root : model, OWNERS);
     Map<String, Object> made = Files.readAttributes(path, OWNERS, NOFOLLOW_LINKS);
+    if (model == null) {
+      return copy("uid", wanted, made, path) && copy("gid", wanted, made, path);
+    }
     int mode = modeOf(wanted) & PERMISSIONS;
     mode |= isDirectory ? (mode & 0444) >> 2 | (modeOf(made) & SETGID) : 0;
     boolean changes = mode != (modeOf(made) & 07777);

@@ -1,13 +1,10 @@
 package org.libcache.dir;
 
 import java.io.IOException;
-import java.nio.channels.FileLock;
-import java.nio.file.AccessDeniedException;
+import java.nio.channels.ClosedChannelException;
+import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.Arrays;
-import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 import org.libcache.dir.Index.Slot;
 import org.libcache.dir.ValueFile.Header;
@@ -28,15 +25,16 @@ final class Space {
   /** A file's entry in a directory whose blocks are a third full. Those never shrink. */
   private static final long ENTRY_BYTES = 160;
 
+  /** Eviction passes over this many files that cannot be deleted. */
+  private static final int MOST_FAILURES = 100;
+
   private final Layout layout;
-  private final IndexFile file;
   private final Index index;
   private final EvictionOrder order;
   private volatile long block;
 
-  Space(Layout layout, IndexFile file, Index index) {
+  Space(Layout layout, Index index) {
     this.layout = layout;
-    this.file = file;
     this.index = index;
     order = new EvictionOrder(index);
   }
@@ -92,7 +90,7 @@ final class Space {
 
   /** Evicts until there is room, or nothing is left. */
   void makeRoom(long bytes) throws IOException {
-    while (!hasRoom(bytes)) {
+    for (int failures = 0; !hasRoom(bytes); ) {
       if (index.values == 0) {
         reset();
         return;
@@ -101,15 +99,38 @@ final class Space {
       if (victim == null) {
         throw new Index.DamageException();
       }
-      Path path = layout.fileOf(victim.name());
-      Header header = headerOf(path);
-      // A file that someone deleted may have been put again since, in another slot.
-      if (header == null
-          || header.slot() == victim.number()
-          || index.find(header.slot(), victim.name()) == null) {
-        Files.deleteIfExists(path);
+      IOException failure = evict(victim);
+      if (failure != null && ++failures > MOST_FAILURES) {
+        throw failure;
       }
+    }
+  }
+
+  /** Returns why the file has to stay, if it does. */
+  private @Nullable IOException evict(Slot victim) throws IOException {
+    Path path = layout.fileOf(victim.name());
+    Header header = headerOf(path);
+    // A file that someone deleted may have been put again since, in another slot.
+    boolean hasMoved =
+        header != null
+            && header.slot() != victim.number()
+            && index.find(header.slot(), victim.name()) != null;
+    IOException failure = hasMoved ? null : tryToDelete(path);
+    if (failure == null) {
       index.free(victim);
+    } else {
+      index.touch(victim.number());
+    }
+    return failure;
+  }
+
+  /** Returns the failure. A directory in a value's place is someone else's, and none. */
+  static @Nullable IOException tryToDelete(Path path) {
+    try {
+      Files.deleteIfExists(path);
+      return null;
+    } catch (IOException e) {
+      return e instanceof DirectoryNotEmptyException ? null : e;
     }
   }
 
@@ -128,11 +149,13 @@ final class Space {
     }
   }
 
-  /** Another user's file may be closed to us, and can be deleted all the same. */
-  static @Nullable Header headerOf(Path path) throws IOException {
+  /** A file that cannot be read counts as damaged, and may be deleted all the same. */
+  static @Nullable Header headerOf(Path path) throws ClosedChannelException {
     try {
       return ValueFile.readHeader(path);
-    } catch (AccessDeniedException e) {
+    } catch (ClosedChannelException e) {
+      throw e;
+    } catch (IOException e) {
       return null;
     }
   }
@@ -146,62 +169,14 @@ final class Space {
     }
   }
 
-  /** Deletes what writers of large values left when they failed or were killed. */
-  void endDeadUploads() throws IOException {
-    for (int upload = 0; upload < Index.UPLOADS; upload++) {
-      FileLock lock = index.uploadNumbers[upload] == 0 ? null : file.tryLockUpload(upload);
-      if (lock != null) {
-        IndexFile.release(lock);
-        Files.deleteIfExists(layout.temporary(index.uploadNumbers[upload]));
-        index.uploadNumbers[upload] = 0;
-        index.uploadBytes[upload] = 0;
-        index.save();
-      }
-    }
-  }
-
-  /** Deletes every temporary file but those of the uploads. */
-  void deleteStrayTemporaries() throws IOException {
-    layout.deleteTemporaries(
-        path ->
-            Arrays.stream(index.uploadNumbers)
-                .noneMatch(number -> number != 0 && layout.temporary(number).equals(path)));
-  }
-
-  /** Makes the index anew from the files. A value's last use is then the time of its put. */
-  void rebuild() throws IOException {
-    Arrays.fill(index.uploadNumbers, 0);
-    Arrays.fill(index.uploadBytes, 0);
-    deleteStrayTemporaries();
-    index.beginAnew();
+  /** For an index that is being rebuilt. With no limit given, it keeps all that it has found. */
+  void takeStock() throws IOException {
     order.forget();
-    BitSet taken = new BitSet();
-    for (int subdirectory = 0; subdirectory < Layout.SUBDIRECTORIES; subdirectory++) {
-      for (Name name : layout.list(subdirectory, any -> true)) {
-        restore(name, taken);
-      }
-    }
-    for (int slot = index.end - 1; slot >= Index.FIRST_SLOT; slot--) {
-      if (!taken.get(slot)) {
-        index.restoreFree(slot);
-      }
-    }
-    index.save();
-  }
-
-  private void restore(Name name, BitSet taken) throws IOException {
-    Path path = layout.fileOf(name);
-    Header header = headerOf(path);
-    if (header == null || header.slot() < Index.FIRST_SLOT || taken.get(header.slot())) {
-      Files.deleteIfExists(path);
-      return;
-    }
-    try {
-      long putAt = Files.getLastModifiedTime(path).toMillis() * 1000;
-      index.restore(new Slot(header.slot(), name, onDisk(header.fileBytes()), putAt));
-      taken.set(header.slot());
-    } catch (NoSuchFileException e) {
-      // Someone is cleaning the directory.
+    layout.deleteEmptySubdirectories();
+    long grown = layout.subdirectoryBytes() - Layout.SUBDIRECTORIES * block();
+    index.end = Math.max(index.end, (int) (grown / ENTRY_BYTES));
+    if (!index.isLimitGiven) {
+      index.limit = Math.max(index.limit, index.bytes + overhead(index.end));
     }
   }
 }

@@ -7,6 +7,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
+import org.libcache.tier.Tier;
 
 /** The bytes of one value's file: a header, the full key, and the value. */
 final class ValueFile {
@@ -29,6 +30,10 @@ final class ValueFile {
   record Header(int slot, long expiresAt, int keyBytes, int valueBytes, int checksum) {
     long fileBytes() {
       return (long) HEADER_BYTES + keyBytes + valueBytes;
+    }
+
+    boolean hasExpired() {
+      return expiresAt != Tier.NEVER && expiresAt <= System.currentTimeMillis();
     }
   }
 

@@ -1,93 +1,106 @@
 package org.libcache.dir;
 
-import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.channels.OverlappingFileLockException;
-import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.util.Objects;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The index as an open file, and the locks on it. If it is deleted or closed, the next writer opens
- * or makes it anew.
+ * Makes the writers of all processes take turns, and keeps their index open.
  *
  * <p>A file lock belongs to the whole process, and is lost when that closes any descriptor of the
- * file. So handles also take turns inside the JVM, on a monitor that all class loaders share.
+ * file, as an interrupt does. So the locks have a file of their own, and a JVM's handles open, lock
+ * and close that only on a monitor which all class loaders share.
  */
-final class IndexFile {
-  /** The locks are on bytes past the end, since on Windows they would bar reads and writes. */
-  private static final long WRITERS_BYTE = 1L << 40;
+final class WritersLock {
+  private static final long CHECK_NANOS = 100_000_000;
+  private static final int MOST_TRIES = 30_000;
 
-  private static final long CHECK_NANOS = 1_000_000_000;
+  final SharedFile index;
 
-  final Ownership ownership;
+  /** Whether others may have written under another lock, since its file was deleted. */
+  boolean wasBypassed;
+
+  /** Is told when the index has been opened anew. */
+  Runnable onNewIndex = () -> {};
+
   private final Layout layout;
+  private final Ownership ownership;
+  private final SharedFile locks;
   private volatile @Nullable Object monitor;
-  private volatile @Nullable FileChannel channel;
-  private volatile long checkedAt = System.nanoTime() - CHECK_NANOS;
-  private volatile @Nullable Object identity;
-  private boolean isClosed;
+  private long checkedAt;
 
-  IndexFile(Layout layout) {
+  WritersLock(Layout layout, Ownership ownership) {
     this.layout = layout;
-    ownership = new Ownership(layout);
-  }
-
-  /** For the lock's holder. */
-  FileChannel channel() throws ClosedChannelException {
-    FileChannel open = channel;
-    if (open == null) {
-      throw new ClosedChannelException();
-    }
-    return open;
+    this.ownership = ownership;
+    index = new SharedFile(layout.index, ownership);
+    locks = new SharedFile(layout.lock, ownership);
   }
 
   /** Runs something while no other thread or process changes the store. */
-  <T extends @Nullable Object> T locked(Channels.Call<T> body) throws IOException {
+  <T extends @Nullable Object> T run(Channels.Call<T> body) throws IOException {
     synchronized (monitor()) {
-      while (true) {
-        FileChannel open = isOpen() ? channel() : reopen(true);
-        FileLock lock = lock(open);
+      for (boolean mustReopen = !locks.isOpen(); ; mustReopen = true) {
+        if (mustReopen) {
+          wasBypassed |= locks.reopen(true);
+        }
+        FileLock lock = lock(locks.channel());
         try {
-          if (isCurrent()) {
+          if (isRightLock()) {
             return body.run();
           }
         } finally {
           release(lock);
         }
-        open.close();
       }
     }
   }
 
-  /** Linux sees a deadlock where two processes' threads merely wait for each other's stores. */
-  private static FileLock lock(FileChannel open) throws IOException {
+  /** The lock's file goes with the index, as a rule, so by itself it is looked at less often. */
+  private boolean isRightLock() throws IOException {
+    boolean isIndexCurrent = index.isCurrent();
+    if (!isIndexCurrent || System.nanoTime() - checkedAt >= CHECK_NANOS) {
+      if (!locks.isCurrent()) {
+        return false;
+      }
+      checkedAt = System.nanoTime();
+    }
+    if (!isIndexCurrent) {
+      ownership.lookAgain();
+      index.reopen(true);
+      onNewIndex.run();
+    }
+    return true;
+  }
+
+  /**
+   * Linux sees a deadlock where two processes' threads merely wait for each other's stores. And a
+   * handle that came by another path, such as a bind mount, has another monitor.
+   */
+  private static FileLock lock(FileChannel channel) throws IOException {
     for (int tries = 1; ; tries++) {
       try {
-        return open.lock(WRITERS_BYTE, 1, false);
+        return channel.lock(0, 1, false);
+      } catch (OverlappingFileLockException e) {
+        if (tries >= MOST_TRIES) {
+          throw new IOException("another handle has not let go of the lock", e);
+        }
       } catch (IOException e) {
-        if (!open.isOpen() || tries == 1000) {
+        if (!channel.isOpen() || tries >= MOST_TRIES / 30) {
           throw e;
         }
-        LockSupport.parkNanos(1_000_000);
       }
+      LockSupport.parkNanos(1_000_000);
     }
   }
 
   /** For the lock's holder. Returns null if a live thread has the upload, in any process. */
   @Nullable FileLock tryLockUpload(int upload) throws IOException {
     try {
-      return channel().tryLock(WRITERS_BYTE + 1 + upload, 1, false);
+      return locks.channel().tryLock(1L + upload, 1, false);
     } catch (OverlappingFileLockException e) {
       return null;
     }
@@ -101,96 +114,14 @@ final class IndexFile {
     }
   }
 
-  /** Records a use, if it can: a store that is read-only serves reads all the same. */
-  void touch(int slot) throws IOException {
-    try {
-      if (System.nanoTime() - checkedAt >= CHECK_NANOS) {
-        checkedAt = System.nanoTime();
-        refresh();
-      }
-      FileChannel open = channel;
-      if (open != null) {
-        Index.touch(open, slot);
-      }
-    } catch (ClosedChannelException e) {
-      checkedAt = System.nanoTime() - CHECK_NANOS;
-    } catch (IOException e) {
-      // Only the order of eviction suffers.
-    }
-  }
-
-  /** A reader waits for the writers of its process only if the file must be opened again. */
-  private void refresh() throws IOException {
-    if (!isOpen() || !isCurrent()) {
-      synchronized (monitor()) {
-        if (!isOpen() || !isCurrent()) {
-          reopen(false);
-        }
-      }
-    }
-  }
-
-  /** Returns the header without changing anything, or null if there is no index. */
-  byte @Nullable [] peek() throws IOException {
-    if (Files.notExists(layout.index)) {
-      return null;
-    }
-    synchronized (monitor()) {
-      try (FileChannel reading = FileChannel.open(layout.index)) {
-        return Index.readHeader(reading);
-      }
-    }
-  }
-
   void close() throws IOException {
     Object known = monitor;
     synchronized (known == null ? this : known) {
-      isClosed = true;
-      closeChannel();
-    }
-  }
-
-  private boolean isOpen() {
-    FileChannel open = channel;
-    return open != null && open.isOpen();
-  }
-
-  /** Says whether the open file is still the one in the directory. */
-  private boolean isCurrent() throws IOException {
-    try {
-      return Objects.equals(identity, identify());
-    } catch (NoSuchFileException e) {
-      return false;
-    }
-  }
-
-  private @Nullable Object identify() throws IOException {
-    return Files.readAttributes(layout.index, BasicFileAttributes.class).fileKey();
-  }
-
-  private FileChannel reopen(boolean mayCreate) throws IOException {
-    if (isClosed) {
-      throw new IOException("the store is closed");
-    }
-    closeChannel();
-    if (mayCreate && Files.notExists(layout.index, NOFOLLOW_LINKS)) {
       try {
-        ownership.createIndex();
-      } catch (FileAlreadyExistsException e) {
-        // Another process was quicker, or opening it will say what is in the way.
+        index.close();
+      } finally {
+        locks.close();
       }
-    }
-    identity = identify(); // Taken first, so a file that is replaced meanwhile is not current.
-    FileChannel opened = FileChannel.open(layout.index, READ, WRITE, NOFOLLOW_LINKS);
-    channel = opened;
-    return opened;
-  }
-
-  private void closeChannel() throws IOException {
-    FileChannel open = channel;
-    channel = null;
-    if (open != null) {
-      open.close();
     }
   }
 

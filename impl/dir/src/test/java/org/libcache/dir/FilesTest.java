@@ -76,7 +76,7 @@ class FilesTest {
       fill(tier, 500, 501);
       tier.clear();
     }
-    others.add(index());
+    others.addAll(List.of(index(), directory.resolve("libcache.lock")));
     assertThat(files(directory)).containsExactlyInAnyOrderElementsOf(others);
   }
 
@@ -138,33 +138,27 @@ class FilesTest {
   void filesThatTheIndexLacksAreFoundInTime() throws IOException {
     Path lost;
     try (Tier tier = open(directory, "max-size=256K")) {
-      Namespace namespace = new Namespace(null);
-      int key = 0;
-      while (namespace.nameOf(namespace.fullKey(key(key))).slice() != 1) {
-        key++;
-      }
       byte[] before = Files.readAllBytes(index());
-      put(tier, key, 1);
+      fill(tier, 0, 1);
       lost = files(directory).get(0);
       Files.write(index(), before);
-      fill(tier, -1000, 0);
-      assertThat(lost).exists();
-      fill(tier, -100, 0);
+      fill(tier, 1, 300);
     }
     assertThat(lost).doesNotExist();
   }
 
   /** As root, this also gives the store away. */
   @Test
-  void newFilesHaveTheOwnerAndModeThatTheUserArranged() throws IOException {
-    open(directory, "").close();
-    Files.setPosixFilePermissions(index(), PosixFilePermissions.fromString("rw-rw----"));
-    if (Files.getAttribute(index(), "unix:uid").equals(0)) {
-      Files.setAttribute(index(), "unix:uid", 65534);
-      Files.setAttribute(index(), "unix:gid", 65533);
-    }
+  void newFilesHaveTheOwnerAndModeThatTheUserArranged() throws Exception {
     try (Tier tier = open(directory, "")) {
-      fill(tier, 0, 20);
+      fill(tier, 0, 1);
+      String share = "chmod -R g+rwX .; [ $(id -u) != 0 ] || chown -R 65534:65533 .";
+      assertThat(
+              new ProcessBuilder("sh", "-c", share).directory(directory.toFile()).start().waitFor())
+          .isZero();
+      fill(tier, 1, 10);
+      Files.delete(index());
+      fill(tier, 10, 20);
       put(tier, "large", 1 << 20);
     }
     try (Stream<Path> paths = Files.walk(directory)) {
@@ -174,6 +168,34 @@ class FilesTest {
         assertThat(Files.readAttributes(path, "unix:uid,gid"))
             .isEqualTo(Files.readAttributes(index(), "unix:uid,gid"));
       }
+    }
+  }
+
+  @Test
+  void aFileThatCannotBeEvictedStopsNoOther() throws IOException {
+    try (Tier tier = open(directory, "max-size=256K")) {
+      fill(tier, 0, 1);
+      Path file = files(directory).get(0);
+      Files.delete(file);
+      Path notes = Files.createFile(Files.createDirectory(file).resolve("notes"));
+      fill(tier, 1, 200);
+      Files.delete(index());
+      fill(tier, 200, 201);
+      assertThat(notes).exists();
+    }
+  }
+
+  @Test
+  void aStoreWithoutItsIndexCanStillBeChangedButNotThroughAClosedHandle() throws IOException {
+    Tier tier = open(directory, "");
+    fill(tier, 0, 2);
+    Files.delete(index());
+    try (Inspector store = Stores.inspect(directory, "")) {
+      assertThat(store.remove("0")).isTrue();
+      assertThat(has(tier, 0)).isFalse();
+      tier.close();
+      assertThatIOException().isThrownBy(tier::clear).withMessageContaining("closed");
+      assertThat(store.get("1")).isNotNull();
     }
   }
 

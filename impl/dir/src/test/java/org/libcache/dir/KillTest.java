@@ -92,8 +92,21 @@ class KillTest {
     checkWhatIsLeft();
   }
 
+  /** Another process writes meanwhile, and would fail if a lock were lost. */
   @Test
   void interruptsFailNoCall() throws Exception {
+    Process other = start(9);
+    try {
+      assertThat(other.getInputStream().read()).isEqualTo('\n');
+      interruptThreads();
+      assertThat(other.isAlive()).isTrue();
+    } finally {
+      other.destroyForcibly().waitFor();
+    }
+    checkWhatIsLeft();
+  }
+
+  private void interruptThreads() throws Exception {
     List<Throwable> failures = new CopyOnWriteArrayList<>();
     AtomicBoolean isOver = new AtomicBoolean();
     try (Tier tier = open(directory, OPTIONS)) {
@@ -123,7 +136,6 @@ class KillTest {
       }
     }
     assertThat(failures).isEmpty();
-    checkWhatIsLeft();
   }
 
   /**
@@ -142,6 +154,6 @@ class KillTest {
       }
       put(tier, "all", 5_900_000);
     }
-    assertThat(files(directory)).hasSize(2);
+    assertThat(files(directory)).hasSize(3);
   }
 }

@@ -9,6 +9,7 @@ import static org.libcache.dir.Stores.open;
 import static org.libcache.dir.Stores.put;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -141,6 +142,41 @@ class LimitTest {
   }
 
   @Test
+  void aRunningServiceKeepsItsLimitThoughAnotherBeginsTheStoreAnew() throws IOException {
+    try (Tier service = open(directory, "max-size=1M")) {
+      for (Path file : Stores.files(directory)) {
+        Files.delete(file);
+      }
+      open(directory, "").close();
+      for (int key = 0; key < 500; key++) {
+        put(service, key, 1);
+      }
+      assertThat(diskUsage(directory)).isLessThanOrEqualTo(MIB);
+    }
+  }
+
+  @Test
+  void directoriesThatHaveGrownCountAfterARebuild() throws IOException {
+    try (Tier tier = open(directory, "")) {
+      for (int key = 0; key < 4000; key++) {
+        put(tier, key, 1);
+      }
+    }
+    List<Path> files = Stores.files(directory);
+    for (int i = 0; i < files.size(); i++) {
+      if (i % 100 != 0 || files.get(i).getParent().equals(directory)) {
+        Files.delete(files.get(i));
+      }
+    }
+    try (Tier tier = open(directory, "max-size=512K")) {
+      for (int key = 0; key < 200; key++) {
+        put(tier, key, 1);
+      }
+      assertThat(diskUsage(directory)).isLessThanOrEqualTo(512 << 10);
+    }
+  }
+
+  @Test
   void namespacesShareTheLimitAndAreClearedApart() throws IOException {
     try (Tier users = open(directory, "namespace=users&ttl=1h");
         Tier prices = open(directory, "namespace=prices");
@@ -157,7 +193,7 @@ class LimitTest {
       try (Inspector store = Stores.inspect(directory, "")) {
         store.clear();
       }
-      assertThat(directory.toFile().list()).containsExactly("libcache.index");
+      assertThat(directory.toFile().list()).containsOnly("libcache.index", "libcache.lock");
     }
   }
 }
