@@ -6,8 +6,10 @@ import static org.libcache.examples.Block.all;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.libcache.testing.Command;
@@ -36,6 +38,16 @@ class CaffeinePageIT {
       """;
 
   @TempDir Path project;
+
+  private final List<Path> links = new ArrayList<>();
+
+  /** JUnit would log a warning for each. */
+  @AfterEach
+  void deleteLinks() throws IOException {
+    for (Path link : links) {
+      Files.delete(link);
+    }
+  }
 
   @Test
   void aSeparateProjectRunsIt() throws IOException {
@@ -95,7 +107,7 @@ class CaffeinePageIT {
         for (Path group : groups.toList()) {
           Path link = view.resolve(real.relativize(group));
           if (!Files.exists(link)) {
-            Files.createSymbolicLink(link, group);
+            links.add(Files.createSymbolicLink(link, group));
           }
         }
       }

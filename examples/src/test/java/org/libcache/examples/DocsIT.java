@@ -149,7 +149,8 @@ class DocsIT {
   @Test
   void thePageOfSettingsHasEveryOptionOfEveryStore() throws IOException {
     for (StoreProvider store : ServiceLoader.load(StoreProvider.class)) {
-      StoreUri uri = StoreUri.parse(store.scheme() + "://localhost?unknown=1");
+      String location = store.scheme().endsWith("unix") ? ":/absent" : "://localhost";
+      StoreUri uri = StoreUri.parse(store.scheme() + location + "?unknown=1");
       String refusal = catchIllegalArgumentException(() -> store.openTier(uri)).getMessage();
       String section =
           Stream.of(read("docs/settings.md").split("\n### "))
