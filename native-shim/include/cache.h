@@ -95,7 +95,8 @@ struct cache_attributes_s {
  * The first call starts the engine. If that fails, it says why in one line on stderr and gives
  * ENOTRECOVERABLE, or ENOTSUP in a process whose own JVM is older than Java 25.
  */
-CACHE_PUBLIC_API int cache_create(const char *name, cache_attributes_t *attrs, cache_t **cache_out);
+CACHE_PUBLIC_API int cache_create(const char *name, const cache_attributes_t *attrs,
+                                  cache_t **cache_out);
 
 /*
  * Maps the key to the value, in place of any earlier pair, and retains the value for the caller.
@@ -148,7 +149,7 @@ CACHE_PUBLIC_API int cache_destroy(cache_t *cache);
  */
 CACHE_PUBLIC_API void cache_release_cb_free(void *key_or_value, void *user_data);
 
-static inline int cache_create_freeing_(const char *name, cache_attributes_t *attrs,
+static inline int cache_create_freeing_(const char *name, const cache_attributes_t *attrs,
                                         cache_t **cache_out) {
   cache_attributes_t copy;
   if (!attrs) {

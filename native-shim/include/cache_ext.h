@@ -37,6 +37,15 @@ typedef struct cache_stats_s {
  */
 CACHE_PUBLIC_API int cache_get_stats(cache_t *cache, cache_stats_t *stats, size_t size);
 
+/*
+ * Does what cache_remove does for each key in memory that passes the test, held or not. A key that
+ * is only in a tier stays. The test counts as one of the cache's callbacks, and may read the value.
+ * Other threads get turns meanwhile, so it may miss a key that they set, or see one twice.
+ */
+CACHE_PUBLIC_API int cache_remove_if(cache_t *cache,
+                                     bool (*test)(void *key, void *value, void *context),
+                                     void *context);
+
 /* Makes keys that are set from now on expire after this long, in tiers too. 0 means never. */
 CACHE_PUBLIC_API int cache_set_ttl(cache_t *cache, uint64_t milliseconds);
 

@@ -38,13 +38,38 @@ CACHE_PUBLIC_API void cache_simulate_memory_warning_event(uint64_t level);
 CACHE_PUBLIC_API void cache_set_name(cache_t *cache, const char *name);
 CACHE_PUBLIC_API const char *cache_get_name(cache_t *cache);
 
+typedef void (*cache_invoke_fn_t)(void *key, void *value, void *context);
+
 /*
  * Shows every key and its value to the visitor, which counts as one of the cache's callbacks. The
  * values are not retained or made nonpurgeable, but none leaves before this returns.
  */
-CACHE_PUBLIC_API int cache_invoke(cache_t *cache,
-                                  void (*visitor)(void *key, void *value, void *context),
-                                  void *context);
+CACHE_PUBLIC_API int cache_invoke(cache_t *cache, cache_invoke_fn_t visitor, void *context);
+
+#ifdef __BLOCKS__
+/*
+ * On a hit, runs the block with the value held. If that sets *remove, the key is removed, unless it
+ * has been given another value meanwhile. The block may call the cache.
+ */
+CACHE_PUBLIC_API void cache_get(cache_t *cache, void *key,
+                                void (^block)(void *value, bool *remove));
+
+/* Does what cache_remove_if of cache_ext.h does, with a block. */
+CACHE_PUBLIC_API int cache_remove_with_block(cache_t *cache, bool (^block)(void *key, void *value));
+#endif
+
+typedef struct cache_key_info_s {
+  uint8_t has_value;    /* 1 if the key is in memory, or else 0 */
+  uint8_t access_count; /* its hits since eviction last weighed it, up to 7 */
+} cache_key_info_t;
+
+/*
+ * Describe one key, or each of an array. An absent key is no error. This is not a use: it changes
+ * no statistic and no key's chance to stay, and asks no tier.
+ */
+CACHE_PUBLIC_API int cache_get_info_for_key(cache_t *cache, void *key, cache_key_info_t *info);
+CACHE_PUBLIC_API int cache_get_info_for_keys(cache_t *cache, size_t count, void **keys,
+                                             cache_key_info_t *infos);
 
 /* Each number stops at the largest that it can hold. cache_ext.h has fuller statistics. */
 typedef struct cache_info_s {

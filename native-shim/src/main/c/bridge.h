@@ -17,7 +17,9 @@ enum {
   UP_SET,     /* key, hash, text, value; number: the cost; milliseconds; sets slot */
   UP_GET,     /* key, hash, text; sets value and slot */
   UP_RELEASE, /* value; sets number to whether the cache_t is now to be freed */
-  UP_REMOVE,  /* key, hash, text */
+  UP_REMOVE,  /* key, hash, text; number: whether only if it has this value */
+  UP_PEEK,    /* key, hash, text; sets number to its hits */
+  UP_REMOVE_IF, /* value: passed to DOWN_VISIT */
   UP_REMOVE_ALL,
   UP_VACATE,   /* empties memory alone; sets number to whether no value is left */
   UP_ADD_TIER, /* key: the URI; value: its tier_t; number: whether keys can be decoded */
@@ -73,7 +75,7 @@ enum {
   DOWN_RELEASE_BOTH,      /* (value, key) */
   DOWN_MAKE_PURGEABLE,    /* (value) */
   DOWN_MAKE_NONPURGEABLE, /* (value): a bool */
-  DOWN_VISIT,             /* (key, value, what UP_VISIT gave) */
+  DOWN_VISIT,             /* (key, value, what the request gave): a bool, whether to remove it */
   DOWN_ENCODE_KEY,   /* (key, buffer, capacity): a size. These four get a tier_t for the cache */
   DOWN_ENCODE_VALUE, /* (value, buffer, capacity): a size */
   DOWN_DECODE_KEY,   /* (bytes, size): a key */

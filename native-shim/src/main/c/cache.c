@@ -5,7 +5,6 @@
 #include "cache_private.h"
 #include "instance.h"
 
-static const char NULL_KEY[] = "the key is NULL, as is the integer 0";
 static const char ABSENT_KEY[] = "the key is not in the cache";
 
 static int create(const char *name, const cache_attributes_t *attrs, cache_t **cache_out) {
@@ -31,7 +30,7 @@ static int create(const char *name, const cache_attributes_t *attrs, cache_t **c
   return 0;
 }
 
-int cache_create(const char *name, cache_attributes_t *attrs, cache_t **cache_out) {
+int cache_create(const char *name, const cache_attributes_t *attrs, cache_t **cache_out) {
   if (!name || !attrs || !cache_out) {
     return fail(EINVAL, !name    ? "the name is NULL"
                         : !attrs ? "the attributes are NULL"
@@ -43,24 +42,8 @@ int cache_create(const char *name, cache_attributes_t *attrs, cache_t **cache_ou
   return code;
 }
 
-static int check_with_key(const cache_t *cache, const void *key) {
-  int code = instance_check(cache);
-  return code == 0 && !key ? fail(EINVAL, NULL_KEY) : code;
-}
-
-static int ask_about(const cache_t *cache, const sought_t *key, bridge_request_t *request) {
-  request->key = (uintptr_t)key->pointer;
-  request->hash = key->hash;
-  memcpy(request->text, key->text, key->size < TEXT_MOST ? key->size : TEXT_MOST);
-  int code = instance_ask(cache, request);
-  if (request->slot) {
-    reader_expect_release(&cache->reader, (int32_t)request->slot);
-  }
-  return code;
-}
-
 static int set(cache_t *cache, void *key, void *value, cache_cost_t cost, uint64_t milliseconds) {
-  int code = check_with_key(cache, key);
+  int code = instance_check_with_key(cache, key);
   if (code != 0) {
     return code;
   }
@@ -68,7 +51,7 @@ static int set(cache_t *cache, void *key, void *value, cache_cost_t cost, uint64
   keys_prepare(&cache->reader.keys, key, &sought);
   bridge_request_t request = {
       .op = UP_SET, .value = (uintptr_t)value, .number = cost, .milliseconds = milliseconds};
-  return ask_about(cache, &sought, &request);
+  return instance_ask_about(cache, &sought, &request);
 }
 
 int cache_set_and_retain(cache_t *cache, void *key, void *value, cache_cost_t cost) {
@@ -84,7 +67,7 @@ int cache_get_and_retain(cache_t *cache, void *key, void **value_out) {
   if (!value_out) {
     return fail(EINVAL, "value_out is NULL");
   }
-  int code = check_with_key(cache, key);
+  int code = instance_check_with_key(cache, key);
   if (code != 0) {
     *value_out = NULL;
     return code;
@@ -103,7 +86,7 @@ int cache_get_and_retain(cache_t *cache, void *key, void **value_out) {
     return fail(ENOENT, ABSENT_KEY);
   }
   bridge_request_t request = {.op = UP_GET};
-  code = ask_about(cache, &sought, &request);
+  code = instance_ask_about(cache, &sought, &request);
   *value_out = (void *)request.value;
   return code == ENOENT ? fail(code, ABSENT_KEY) : code;
 }
@@ -136,19 +119,29 @@ int cache_release_value(cache_t *cache, void *value) {
 }
 
 int cache_remove(cache_t *cache, void *key) {
-  int code = check_with_key(cache, key);
+  int code = instance_check_with_key(cache, key);
   if (code != 0) {
     return code;
   }
   sought_t sought;
   keys_prepare(&cache->reader.keys, key, &sought);
-  code = ask_about(cache, &sought, &(bridge_request_t){.op = UP_REMOVE});
+  code = instance_ask_about(cache, &sought, &(bridge_request_t){.op = UP_REMOVE});
   return code == ENOENT ? fail(code, ABSENT_KEY) : code;
 }
 
 int cache_remove_all(cache_t *cache) {
   int code = instance_check(cache);
   return code != 0 ? code : instance_ask(cache, &(bridge_request_t){.op = UP_REMOVE_ALL});
+}
+
+int cache_remove_if(cache_t *cache, bool (*test)(void *key, void *value, void *context),
+                    void *context) {
+  int code = instance_check(cache);
+  if (code != 0 || !test) {
+    return code != 0 ? code : fail(EINVAL, "the test is NULL");
+  }
+  visit_t visit = {test, context};
+  return instance_ask(cache, &(bridge_request_t){.op = UP_REMOVE_IF, .value = (uintptr_t)&visit});
 }
 
 static int drop_reference(cache_t *cache) {

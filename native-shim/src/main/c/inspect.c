@@ -7,14 +7,54 @@
 #include "cache_private.h"
 #include "instance.h"
 
-int cache_invoke(cache_t *cache, void (*visitor)(void *key, void *value, void *context),
-                 void *context) {
+typedef struct {
+  cache_invoke_fn_t visitor;
+  void *context;
+} invocation_t;
+
+static bool show(void *key, void *value, void *context) {
+  const invocation_t *invocation = context;
+  invocation->visitor(key, value, invocation->context);
+  return false;
+}
+
+int cache_invoke(cache_t *cache, cache_invoke_fn_t visitor, void *context) {
   int code = instance_check(cache);
   if (code != 0 || !visitor) {
     return code != 0 ? code : fail(EINVAL, "the visitor is NULL");
   }
-  visit_t visit = {visitor, context};
+  visit_t visit = {show, &(invocation_t){visitor, context}};
   return instance_ask(cache, &(bridge_request_t){.op = UP_VISIT, .value = (uintptr_t)&visit});
+}
+
+int cache_get_info_for_key(cache_t *cache, void *key, cache_key_info_t *info) {
+  if (!info) {
+    return fail(EINVAL, "info is NULL");
+  }
+  *info = (cache_key_info_t){0};
+  int code = instance_check_with_key(cache, key);
+  if (code != 0) {
+    return code;
+  }
+  sought_t sought;
+  keys_prepare(&cache->reader.keys, key, &sought);
+  bridge_request_t request = {.op = UP_PEEK};
+  code = instance_ask_about(cache, &sought, &request);
+  if (code == 0) {
+    *info = (cache_key_info_t){.has_value = 1, .access_count = (uint8_t)request.number};
+  }
+  return code == ENOENT ? 0 : code;
+}
+
+int cache_get_info_for_keys(cache_t *cache, size_t count, void **keys, cache_key_info_t *infos) {
+  int code = instance_check(cache);
+  if (code == 0 && count > 0 && (!keys || !infos)) {
+    return fail(EINVAL, !keys ? "the keys are NULL" : "infos is NULL");
+  }
+  for (size_t i = 0; code == 0 && i < count; i++) {
+    code = cache_get_info_for_key(cache, keys[i], &infos[i]);
+  }
+  return code;
 }
 
 /* Leaves *stats alone on failure. */

@@ -96,8 +96,7 @@ static uintptr_t call_back(const cache_t *cache, uint32_t op, void *a, void *b, 
     case DOWN_MAKE_NONPURGEABLE:
       return callbacks->value_make_nonpurgeable_cb(a, data);
     default:
-      visit->visitor(a, b, visit->context);
-      return 0;
+      return visit->visitor(a, b, visit->context);
   }
 }
 

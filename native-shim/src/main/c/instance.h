@@ -32,7 +32,7 @@ struct cache_s {
 
 /* What DOWN_VISIT is given. */
 typedef struct {
-  void (*visitor)(void *key, void *value, void *context);
+  bool (*visitor)(void *key, void *value, void *context);
   void *context;
 } visit_t;
 
@@ -60,10 +60,29 @@ static inline int instance_check(const cache_t *cache) {
   return code;
 }
 
+/* The same, for a call that takes a key. */
+static inline int instance_check_with_key(const cache_t *cache, const void *key) {
+  int code = instance_check(cache);
+  return code == 0 && !key ? fail(EINVAL, "the key is NULL, as is the integer 0") : code;
+}
+
 /* Sends a request about this cache to the engine, which may then free the cache on any thread. */
 static inline int instance_ask(const cache_t *cache, bridge_request_t *request) {
   request->handle = cache->handle;
   return engine_call(request);
+}
+
+/* The same, about a key. */
+static inline int instance_ask_about(const cache_t *cache, const sought_t *key,
+                                     bridge_request_t *request) {
+  request->key = (uintptr_t)key->pointer;
+  request->hash = key->hash;
+  memcpy(request->text, key->text, key->size < TEXT_MOST ? key->size : TEXT_MOST);
+  int code = instance_ask(cache, request);
+  if (request->slot) {
+    reader_expect_release(&cache->reader, (int32_t)request->slot);
+  }
+  return code;
 }
 
 #endif

@@ -75,7 +75,16 @@ final class NativeCache implements CallbackScope {
     } else if (op == bridge_h.UP_RELEASE()) {
       return memory.release(new NativeRequest(callbacks, fields.address(), null));
     } else if (op == bridge_h.UP_REMOVE()) {
-      return engine.remove(new NativeRequest(callbacks, fields.address(), null)) ? 0 : Errno.ENOENT;
+      NativeRequest request = new NativeRequest(callbacks, fields.address(), null);
+      request.expectsValue = number != 0;
+      return engine.remove(request) ? 0 : Errno.ENOENT;
+    } else if (op == bridge_h.UP_PEEK()) {
+      int hits = memory.peek(new NativeRequest(callbacks, fields.address(), null));
+      bridge_request_s.number(fields, hits);
+      return hits < 0 ? Errno.ENOENT : 0;
+    } else if (op == bridge_h.UP_REMOVE_IF()) {
+      memory.scans.expireAll();
+      engine.removeIf(key -> visit(key, value), key -> requestWithKeyOf(key, fields));
     } else if (op == bridge_h.UP_ADD_TIER()) {
       usesHeap = true;
       engine.addTier(
@@ -128,9 +137,15 @@ final class NativeCache implements CallbackScope {
     return 0;
   }
 
-  private void visit(int key, long context) {
+  private boolean visit(int key, long context) {
     long value = callbacks.storage.value(memory.table.aliases.ownerOf(key));
-    link.call(bridge_h.DOWN_VISIT(), callbacks.storage.key(key), value, context);
+    return link.call(bridge_h.DOWN_VISIT(), callbacks.storage.key(key), value, context) != 0;
+  }
+
+  private NativeRequest requestWithKeyOf(int slot, MemorySegment fields) {
+    NativeRequest request = new NativeRequest(callbacks, fields.address(), null);
+    request.key = callbacks.storage.key(slot);
+    return request;
   }
 
   /** Ends the cache if it is abandoned and nothing is held. One caller at most gets true. */

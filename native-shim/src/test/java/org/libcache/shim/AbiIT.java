@@ -50,7 +50,8 @@ class AbiIT {
     }
     source.append("void *all[] = {" + String.join(", ", listed("symbol")) + "};\n");
     Path file = Files.writeString(directory.resolve("abi.c"), source);
-    Command.tool("cc", "-fsyntax-only", "-I" + Tree.BUILT.include(), file).succeedsSilently();
+    Command.tool("clang", "-fblocks", "-fsyntax-only", "-I" + Tree.BUILT.include(), file)
+        .succeedsSilently();
   }
 
   @ParameterizedTest

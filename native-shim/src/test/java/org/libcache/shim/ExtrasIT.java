@@ -3,9 +3,13 @@ package org.libcache.shim;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.libcache.shim.Programs.scenario;
 
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.libcache.testing.Command;
+import org.libcache.testing.Tree;
 
 /** The functions beyond the contract. */
 class ExtrasIT {
@@ -20,6 +24,33 @@ class ExtrasIT {
       })
   void works(String name) {
     scenario("extras.c", name).succeedsSilently();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "info_is_not_a_use",
+        "an_expired_key_has_no_value",
+        "matching_keys_go_held_or_not",
+        "matching_keys_leave_the_tiers",
+        "null_is_refused"
+      })
+  void keysAreDescribedAndTested(String name, @TempDir Path directory) {
+    scenario("keys.c", name).in(directory).succeedsSilently();
+  }
+
+  @Test
+  void blocksFromClangWork(@TempDir Path directory) {
+    Path program =
+        Tree.BUILT.buildWith(
+            "clang",
+            directory.resolve("blocks"),
+            Programs.source("blocks.c"),
+            "-fblocks",
+            "-lBlocksRuntime");
+    Command.program(program, "get_runs_its_block_on_a_hit").succeedsSilently();
+    Command.program(program, "get_spares_a_newer_value").succeedsSilently();
+    Command.program(program, "remove_takes_the_keys_that_match").succeedsSilently();
   }
 
   @Test

@@ -32,8 +32,12 @@ public record Tree(Path prefix) {
   /** Compiles and links as the README says to, and returns the program. */
   public Path build(Path program, Object... sourcesAndFlags) {
     boolean isCxx = sourcesAndFlags[0].toString().endsWith(".cc");
+    return buildWith(isCxx ? "c++" : "cc", program, sourcesAndFlags);
+  }
+
+  public Path buildWith(String compiler, Path program, Object... sourcesAndFlags) {
     Path lib = prefix.resolve("lib");
-    List<Object> words = new ArrayList<>(List.of(isCxx ? "c++" : "cc", "-o", program));
+    List<Object> words = new ArrayList<>(List.of(compiler, "-o", program));
     words.addAll(List.of("-O1", "-g", "-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE", "-pthread"));
     words.add("-I" + ROOT.resolve("native-shim/src/test/c"));
     words.addAll(List.of(sourcesAndFlags));

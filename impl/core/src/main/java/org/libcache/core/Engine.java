@@ -138,7 +138,7 @@ public final class Engine<R extends Request> implements MonitoredCache {
    *
    * @param requestOf gives a request with a slot's key
    */
-  void removeIf(IntPredicate test, IntFunction<R> requestOf) {
+  public void removeIf(IntPredicate test, IntFunction<R> requestOf) {
     TierChain<R> chain = tiers;
     if (chain != null) {
       chain.removeIf(test, requestOf);

@@ -77,172 +77,190 @@ public class bridge_h extends bridge_h$shared {
     public static int UP_REMOVE() {
         return UP_REMOVE;
     }
-    private static final int UP_REMOVE_ALL = (int)6L;
+    private static final int UP_PEEK = (int)6L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_REMOVE_ALL = 6
+     * enum <anonymous>.UP_PEEK = 6
+     * }
+     */
+    public static int UP_PEEK() {
+        return UP_PEEK;
+    }
+    private static final int UP_REMOVE_IF = (int)7L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_REMOVE_IF = 7
+     * }
+     */
+    public static int UP_REMOVE_IF() {
+        return UP_REMOVE_IF;
+    }
+    private static final int UP_REMOVE_ALL = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_REMOVE_ALL = 8
      * }
      */
     public static int UP_REMOVE_ALL() {
         return UP_REMOVE_ALL;
     }
-    private static final int UP_VACATE = (int)7L;
+    private static final int UP_VACATE = (int)9L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_VACATE = 7
+     * enum <anonymous>.UP_VACATE = 9
      * }
      */
     public static int UP_VACATE() {
         return UP_VACATE;
     }
-    private static final int UP_ADD_TIER = (int)8L;
+    private static final int UP_ADD_TIER = (int)10L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_ADD_TIER = 8
+     * enum <anonymous>.UP_ADD_TIER = 10
      * }
      */
     public static int UP_ADD_TIER() {
         return UP_ADD_TIER;
     }
-    private static final int UP_FLUSH = (int)9L;
+    private static final int UP_FLUSH = (int)11L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_FLUSH = 9
+     * enum <anonymous>.UP_FLUSH = 11
      * }
      */
     public static int UP_FLUSH() {
         return UP_FLUSH;
     }
-    private static final int UP_SET_TTL = (int)10L;
+    private static final int UP_SET_TTL = (int)12L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_TTL = 10
+     * enum <anonymous>.UP_SET_TTL = 12
      * }
      */
     public static int UP_SET_TTL() {
         return UP_SET_TTL;
     }
-    private static final int UP_EXIT = (int)11L;
+    private static final int UP_EXIT = (int)13L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_EXIT = 11
+     * enum <anonymous>.UP_EXIT = 13
      * }
      */
     public static int UP_EXIT() {
         return UP_EXIT;
     }
-    private static final int UP_ABANDON = (int)12L;
+    private static final int UP_ABANDON = (int)14L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_ABANDON = 12
+     * enum <anonymous>.UP_ABANDON = 14
      * }
      */
     public static int UP_ABANDON() {
         return UP_ABANDON;
     }
-    private static final int UP_SET_COST_LIMIT = (int)13L;
+    private static final int UP_SET_COST_LIMIT = (int)15L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_COST_LIMIT = 13
+     * enum <anonymous>.UP_SET_COST_LIMIT = 15
      * }
      */
     public static int UP_SET_COST_LIMIT() {
         return UP_SET_COST_LIMIT;
     }
-    private static final int UP_SET_COUNT_LIMIT = (int)14L;
+    private static final int UP_SET_COUNT_LIMIT = (int)16L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_COUNT_LIMIT = 14
+     * enum <anonymous>.UP_SET_COUNT_LIMIT = 16
      * }
      */
     public static int UP_SET_COUNT_LIMIT() {
         return UP_SET_COUNT_LIMIT;
     }
-    private static final int UP_GET_COST_LIMIT = (int)15L;
+    private static final int UP_GET_COST_LIMIT = (int)17L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_COST_LIMIT = 15
+     * enum <anonymous>.UP_GET_COST_LIMIT = 17
      * }
      */
     public static int UP_GET_COST_LIMIT() {
         return UP_GET_COST_LIMIT;
     }
-    private static final int UP_GET_COUNT_LIMIT = (int)16L;
+    private static final int UP_GET_COUNT_LIMIT = (int)18L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_COUNT_LIMIT = 16
+     * enum <anonymous>.UP_GET_COUNT_LIMIT = 18
      * }
      */
     public static int UP_GET_COUNT_LIMIT() {
         return UP_GET_COUNT_LIMIT;
     }
-    private static final int UP_SET_MINIMUM_COUNT = (int)17L;
+    private static final int UP_SET_MINIMUM_COUNT = (int)19L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_MINIMUM_COUNT = 17
+     * enum <anonymous>.UP_SET_MINIMUM_COUNT = 19
      * }
      */
     public static int UP_SET_MINIMUM_COUNT() {
         return UP_SET_MINIMUM_COUNT;
     }
-    private static final int UP_GET_MINIMUM_COUNT = (int)18L;
+    private static final int UP_GET_MINIMUM_COUNT = (int)20L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_MINIMUM_COUNT = 18
+     * enum <anonymous>.UP_GET_MINIMUM_COUNT = 20
      * }
      */
     public static int UP_GET_MINIMUM_COUNT() {
         return UP_GET_MINIMUM_COUNT;
     }
-    private static final int UP_SIMULATE = (int)19L;
+    private static final int UP_SIMULATE = (int)21L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SIMULATE = 19
+     * enum <anonymous>.UP_SIMULATE = 21
      * }
      */
     public static int UP_SIMULATE() {
         return UP_SIMULATE;
     }
-    private static final int UP_VISIT = (int)20L;
+    private static final int UP_VISIT = (int)22L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_VISIT = 20
+     * enum <anonymous>.UP_VISIT = 22
      * }
      */
     public static int UP_VISIT() {
         return UP_VISIT;
     }
-    private static final int UP_STATS = (int)21L;
+    private static final int UP_STATS = (int)23L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_STATS = 21
+     * enum <anonymous>.UP_STATS = 23
      * }
      */
     public static int UP_STATS() {
         return UP_STATS;
     }
-    private static final int UP_SET_PLAIN_WEIGHTING = (int)22L;
+    private static final int UP_SET_PLAIN_WEIGHTING = (int)24L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_PLAIN_WEIGHTING = 22
+     * enum <anonymous>.UP_SET_PLAIN_WEIGHTING = 24
      * }
      */
     public static int UP_SET_PLAIN_WEIGHTING() {
         return UP_SET_PLAIN_WEIGHTING;
     }
-    private static final int UP_SET_STRICT_LIMITS = (int)23L;
+    private static final int UP_SET_STRICT_LIMITS = (int)25L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_STRICT_LIMITS = 23
+     * enum <anonymous>.UP_SET_STRICT_LIMITS = 25
      * }
      */
     public static int UP_SET_STRICT_LIMITS() {
         return UP_SET_STRICT_LIMITS;
     }
-    private static final int UP_SET_TIME_TO_IDLE = (int)24L;
+    private static final int UP_SET_TIME_TO_IDLE = (int)26L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_TIME_TO_IDLE = 24
+     * enum <anonymous>.UP_SET_TIME_TO_IDLE = 26
      * }
      */
     public static int UP_SET_TIME_TO_IDLE() {

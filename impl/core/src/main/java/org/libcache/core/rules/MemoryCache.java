@@ -76,6 +76,18 @@ public final class MemoryCache {
     }
   }
 
+  /** Returns the key's recent hits, or -1 if it is absent. This is not a use. */
+  public int peek(Request request) {
+    lock.lock();
+    try {
+      checkAlive();
+      int key = table.findKey(request);
+      return key == NONE || reclaimer.isOver(key) ? -1 : table.states.hits(key);
+    } finally {
+      lock.unlock();
+    }
+  }
+
   /** Counts a caller's lookup, and returns what it is given. */
   public boolean count(boolean isHit) {
     try {

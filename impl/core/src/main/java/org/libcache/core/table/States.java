@@ -143,6 +143,10 @@ public final class States {
     }
   }
 
+  public int hits(int slot) {
+    return (int) ((read(slot) & HITS) / HIT);
+  }
+
   /** Returns the hits, which stop at 7, and starts them again. */
   public int takeHits(int slot) {
     long place = rows.at(slot);
