@@ -9,6 +9,8 @@ module org.libcache.core {
       org.libcache.shim;
   exports org.libcache.core.expiry to
       org.libcache.shim;
+  exports org.libcache.core.gauge to
+      org.libcache.shim;
   exports org.libcache.core.pressure to
       org.libcache.shim;
   exports org.libcache.core.rules to

@@ -1,6 +1,7 @@
 package org.libcache.core.gauge;
 
 import java.io.File;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The tightest limit on the process's cgroup and its ancestors. File cache is not use. */
@@ -8,12 +9,31 @@ final class CgroupGauge implements Gauge {
   /** Version 1 writes "no limit" as a number near 2^63. */
   private static final long UNLIMITED = 1L << 62;
 
+  /** These are read only where there is a limit, which may be set at any time. */
+  private static final List<String> VERSION_1_FILES =
+      List.of("memory.limit_in_bytes", "memory.usage_in_bytes", "memory.stat");
+
+  private static final List<String> VERSION_2_FILES =
+      List.of("memory.current", "memory.stat", "memory.pressure");
+
   private final File root;
   private String membership = "";
   private @Nullable Cgroup cgroup;
 
   CgroupGauge(File root) {
     this.root = root;
+  }
+
+  @Override
+  public void openFiles() {
+    read();
+    if (cgroup != null) {
+      for (File directory : cgroup.directories()) {
+        for (String name : cgroup.isVersion1() ? VERSION_1_FILES : VERSION_2_FILES) {
+          KernelFile.read(directory, name);
+        }
+      }
+    }
   }
 
   @Override

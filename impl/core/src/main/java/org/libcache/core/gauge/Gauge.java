@@ -10,6 +10,9 @@ public interface Gauge {
   /** Returns null if there is no limit, or the source is missing or makes no sense. */
   @Nullable Reading read();
 
+  /** Reads each file that it may ever need, for a {@link KernelFile.Source} that keeps them. */
+  default void openFiles() {}
+
   /** Says whether memory that is freed shows in the very next reading, if it shows at all. */
   default boolean isPrompt() {
     return true;

@@ -6,18 +6,39 @@ import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
 
 /** The text of a file in {@code /proc} or {@code /sys}. One that cannot be read is empty. */
-record KernelFile(String text) {
+public record KernelFile(String text) {
   /** What a number is if it is absent, negative, too large, or no number. */
   static final long NONE = -1;
 
-  /** A stream, because a channel would be closed by an interrupt of the calling thread. */
+  private static volatile @Nullable Source source;
+
+  /** Another way to the files than Java's own. */
+  public interface Source {
+    /** Returns no bytes if the file cannot be read. */
+    byte[] read(String path);
+  }
+
+  /** Has all files read from a source from now on. */
+  public static void readThrough(Source given) {
+    source = given;
+  }
+
   static KernelFile read(File directory, String name) {
-    try (InputStream in = new FileInputStream(new File(directory, name))) {
-      return new KernelFile(new String(in.readAllBytes(), UTF_8));
+    File file = new File(directory, name);
+    Source given = source;
+    return new KernelFile(
+        new String(given == null ? read(file) : given.read(file.getPath()), UTF_8));
+  }
+
+  /** A stream, because a channel would be closed by an interrupt of the calling thread. */
+  private static byte[] read(File file) {
+    try (InputStream in = new FileInputStream(file)) {
+      return in.readAllBytes();
     } catch (IOException e) {
-      return new KernelFile("");
+      return new byte[0];
     }
   }
 

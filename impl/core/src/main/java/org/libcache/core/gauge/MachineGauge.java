@@ -12,6 +12,11 @@ final class MachineGauge implements Gauge {
   }
 
   @Override
+  public void openFiles() {
+    read();
+  }
+
+  @Override
   public @Nullable Reading read() {
     KernelFile info = KernelFile.read(root, "proc/meminfo");
     long total = info.kibibytes("MemTotal:");

@@ -20,6 +20,12 @@ final class ResidentGauge implements Gauge {
   }
 
   @Override
+  public void openFiles() {
+    KernelFile.read(root, "proc/self/status");
+    KernelFile.read(root, "proc/self/smaps_rollup");
+  }
+
+  @Override
   public @Nullable Reading read() {
     KernelFile status = KernelFile.read(root, "proc/self/status");
     long anonymous = status.kibibytes("RssAnon:");

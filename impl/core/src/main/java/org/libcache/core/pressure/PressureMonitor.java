@@ -80,8 +80,14 @@ public final class PressureMonitor implements GrowthGate {
     return new PressureMonitor(gauges, System::nanoTime, giveBack, true);
   }
 
-  /** Starts the monitor's thread from this one, whose signal mask it inherits, and keeps it. */
+  /**
+   * For a C host. Opens the gauges' files, and starts the monitor's thread from this one, whose
+   * signal mask it inherits, and keeps it.
+   */
   public void startForGood() {
+    for (Shortage shortage : shortages) {
+      shortage.gauge.openFiles();
+    }
     if (thread != null) {
       thread.startForGood();
     }

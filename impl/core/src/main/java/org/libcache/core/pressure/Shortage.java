@@ -39,7 +39,8 @@ final class Shortage {
   private static final long FIRST_PAUSE_NANOS = 1_000_000_000L;
   private static final double MOST_AT_ONCE = 0.5;
 
-  private final Gauge gauge;
+  final Gauge gauge;
+
   private long dueAt;
   private long safeNanos = LATEST_NANOS;
   private long retryNanos = LATEST_NANOS;

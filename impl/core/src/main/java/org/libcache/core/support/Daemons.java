@@ -14,7 +14,10 @@ public final class Daemons {
   private static final long PATIENCE_NANOS = 5_000_000_000L;
 
   private static final long LOOK_MILLIS = 5;
-  private static final int FIRST_JAVA_WITHOUT_ACCESS_CONTROL = 24;
+
+  /** {@code Runtime.version} would add milliseconds to the start of a C program. */
+  private static final boolean HAS_ACCESS_CONTROL =
+      Integer.getInteger("java.specification.version", 0) < 24;
 
   /** Weak, since a thread that has ended still refers to its body. */
   private final Set<Thread> threads = Collections.newSetFromMap(new WeakHashMap<>());
@@ -22,7 +25,7 @@ public final class Daemons {
   /** Returns a thread that keeps neither the JVM nor its maker's class loader alive. */
   public static Thread unstarted(String name, Runnable body) {
     Thread thread =
-        Runtime.version().feature() < FIRST_JAVA_WITHOUT_ACCESS_CONTROL
+        HAS_ACCESS_CONTROL
             ? apartFromCallers(() -> new Thread(null, body, name, 0, false))
             : new Thread(null, body, name, 0, false);
     thread.setDaemon(true);
