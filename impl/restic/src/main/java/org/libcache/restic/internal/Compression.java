@@ -3,6 +3,7 @@ package org.libcache.restic.internal;
 import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdException;
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import com.github.luben.zstd.util.Native;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -15,6 +16,15 @@ final class Compression {
   private static final byte COMPRESSED_FILE = 2;
 
   private Compression() {}
+
+  /** Loads zstd now, since its library may be out of reach later. */
+  static void prepare() {
+    try {
+      Native.load();
+    } catch (LinkageError e) {
+      // It may never be needed. If it is, that call says why it fails.
+    }
+  }
 
   /** Returns the JSON of a snapshot or an index. */
   static byte[] expandFile(byte[] plain) {

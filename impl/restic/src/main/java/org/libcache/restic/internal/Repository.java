@@ -52,6 +52,7 @@ final class Repository {
         faults.add("the key " + name.substring(0, 8) + " cannot be used: " + e.getMessage());
       }
       if (key != null) {
+        Compression.prepare();
         return new Repository(root, key, readId(root, key.open(config)), Id.parse(name));
       }
     }
