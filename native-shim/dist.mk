@@ -9,6 +9,7 @@ endif
 DIST := target/dist
 HOME_DIR := $(DIST)/lib/libcache
 RUNTIME := $(HOME_DIR)/runtime
+LICENSES := $(HOME_DIR)/licenses
 LIBRARY := $(DIST)/lib/libcache.so.1
 MODULES := org.libcache.shim,org.libcache.mtac,org.libcache.stumble,org.libcache.redis,org.libcache.restic,com.github.luben.zstd_jni
 ARCH := $(patsubst x86_64,amd64,$(shell uname -m))
@@ -27,7 +28,7 @@ COMPILE := $(CC) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror -pthread -Iinclu
 
 .DELETE_ON_ERROR:
 
-$(TARBALL): $(LIBRARY) $(HOME_DIR)/start.aot $(COPIES) $(wildcard $(DIST)/bin/*)
+$(TARBALL): $(LIBRARY) $(HOME_DIR)/start.aot $(HOME_DIR)/no_probe.so $(COPIES) $(wildcard $(DIST)/bin/*)
 	tar --create --file $@ --use-compress-program 'gzip -1' --owner 0 --group 0 \
 	  --directory target --transform 's,^dist,$(NAME),S' dist
 
@@ -38,23 +39,22 @@ $(LIBRARY): $(SOURCES) $(HEADERS) $(wildcard src/main/c/*.h) src/main/c/exports.
 	  -Wl,-soname,$(@F),--version-script=src/main/c/exports.map,-z,nodelete,-z,defs -ldl -lm
 	ln -sf $(@F) $(@D)/libcache.so
 
-# Our modules are linked in, so that the runtime and its AOT cache depend on no path. zstd's
-# library goes where the JVM finds it, or it would be unpacked into /tmp by every process.
-$(RUNTIME)/release: $(JARS) src/build/jedis/module-info.java dist.mk
-	rm -rf $(RUNTIME) $(HOME_DIR)/jars target/jedis
-	mkdir -p $(HOME_DIR)/jars
-	cp $(JARS) $(HOME_DIR)/jars
-	"$(JDK)/bin/javac" --patch-module redis.clients.jedis=target/dependency/jedis.jar \
-	  -d target/jedis src/build/jedis/module-info.java
-	"$(JDK)/bin/jar" --update --file $(HOME_DIR)/jars/jedis.jar -C target/jedis module-info.class
+$(HOME_DIR)/no_probe.so: src/main/agent/no_probe.c
+	mkdir -p $(@D)
+	$(COMPILE) -shared -fPIC -o $@ $< $(LDFLAGS)
+
+# Our modules are linked in, so that the runtime and its AOT cache depend on no path. They must be
+# compressed: the JVM then reads them from its mapping, and needs no descriptor. zstd's library goes
+# where the JVM finds it, or it would be unpacked into /tmp by every process.
+$(RUNTIME)/release: $(JARS) $(wildcard src/build/*/module-info.java) src/build/jars.sh dist.mk
+	rm -rf $(RUNTIME) $(HOME_DIR)/jars $(LICENSES)
+	src/build/jars.sh "$(JDK)" $(ARCH) $(HOME_DIR)/jars $(LICENSES)
 	"$(JDK)/bin/jlink" --module-path $(HOME_DIR)/jars --add-modules $(MODULES),org.libcache.dir \
-	  --no-header-files --no-man-pages --ignore-signing-information \
-	  --exclude-resources 'regex:/com.github.luben.zstd_jni/.*\.(so|dll|dylib)' \
+	  --no-header-files --no-man-pages --compress zip-6 \
 	  --output $(RUNTIME) >target/jlink.log 2>&1 || { cat target/jlink.log >&2; exit 1; }
-	rm -rf target/zstd && mkdir target/zstd
-	cd target/zstd && "$(JDK)/bin/jar" -xf ../dependency/zstd-jni.jar linux/$(ARCH)/
-	cp target/zstd/linux/$(ARCH)/*.so $(RUNTIME)/lib
+	cp target/jars/zstd-jni/linux/$(ARCH)/*.so $(RUNTIME)/lib
 	chmod -R u+w $(RUNTIME)
+	strip --strip-unneeded $(RUNTIME)/lib/server/libjvm.so
 
 # The options must be those of options.c wherever the JVM records them in the cache.
 $(HOME_DIR)/start.aot: $(RUNTIME)/release $(LIBRARY) src/build/train.c
@@ -65,7 +65,7 @@ $(HOME_DIR)/start.aot: $(RUNTIME)/release $(LIBRARY) src/build/train.c
 	  target/train >target/train.log 2>&1 || { cat target/train.log >&2; exit 1; }
 	env -u JAVA_TOOL_OPTIONS -u _JAVA_OPTIONS -u JDK_JAVA_OPTIONS $(RUNTIME)/bin/java \
 	  --add-modules=org.libcache.shim --enable-native-access=$(MODULES) \
-	  -XX:+UseSerialGC -XX:AOTMode=create \
+	  -XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions -XX:-AOTAdapterCaching -XX:AOTMode=create \
 	  -XX:AOTConfiguration=target/start.aotconf -XX:AOTCache=$@ \
 	  >target/train.log 2>&1 || { cat target/train.log >&2; exit 1; }
 	chmod 644 $@

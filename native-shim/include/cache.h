@@ -13,7 +13,7 @@
  *   each, any of them can give these, after which the cache is unchanged and the caller still owns
  *   what it passed:
  *     EINVAL           a NULL cache, name, attributes, key or out-pointer
- *     ENOMEM           not enough memory or stack
+ *     ENOMEM           not enough memory
  *     EDEADLK          called from a callback of the same cache
  *     ENOTRECOVERABLE  the engine is not usable in this process
  * - Callbacks run before the call that caused them returns; those that memory pressure causes may

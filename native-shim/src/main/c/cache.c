@@ -8,8 +8,8 @@
 static const char ABSENT_KEY[] = "the key is not in the cache";
 
 static int create(const char *name, const cache_attributes_t *attrs, cache_t **cache_out) {
-  int code = engine_is_lost ? engine_fail_lost() : thread_check_stack();
-  if (code != 0 || (code = engine_start(instance_serve)) != 0) {
+  int code = engine_is_lost ? engine_fail_lost() : engine_start(instance_serve);
+  if (code != 0) {
     return code;
   }
   cache_t *cache = instance_new(name, attrs);
@@ -20,7 +20,7 @@ static int create(const char *name, const cache_attributes_t *attrs, cache_t **c
                               .key = (uintptr_t)cache,
                               .value = (uintptr_t)&cache->attributes,
                               .number = cache->reader.slot_size};
-  code = engine_call(&request);
+  code = instance_ask(cache, &request);
   if (code != 0) {
     instance_free(cache);
     return code;
@@ -76,6 +76,7 @@ int cache_get_and_retain(cache_t *cache, void *key, void **value_out) {
   keys_prepare(&cache->reader.keys, key, &sought);
   answer_t answer =
       cache->has_fast_path ? reader_get(&cache->reader, &sought, value_out) : READER_IN_DOUBT;
+  races_acquire(cache);
   if (answer == READER_HIT) {
     reader_count(&cache->reader, READER_HIT);
     return 0;
@@ -102,6 +103,7 @@ static int ask_and_maybe_free(cache_t *cache, bridge_request_t *request) {
 
 int cache_release_value(cache_t *cache, void *value) {
   int code = instance_check(cache);
+  races_release(cache);
   if (code != 0 || (cache->has_fast_path && reader_release(&cache->reader, value))) {
     return code;
   }
@@ -145,6 +147,7 @@ int cache_remove_if(cache_t *cache, bool (*test)(void *key, void *value, void *c
 }
 
 static int drop_reference(cache_t *cache) {
+  races_release(cache);
   if (atomic_fetch_sub(&cache->references, 1) != 1) {
     return 0;
   }

@@ -8,6 +8,10 @@
 
 enum { JAVA_NEEDED = 25 };
 
+static bridge_down_t serve;
+static jclass bridge;
+static jmethodID enter;
+
 /* These three do nothing and give NULL once there is an exception, so one check serves a series. */
 
 static jobject call(JNIEnv *env, jobject receiver, const char *type, const char *method,
@@ -96,22 +100,55 @@ static jclass load_apart(JNIEnv *env, const char *home) {
               "(Ljava/lang/String;)Ljava/lang/Class;", string(env, "org.libcache.shim.Bridge"));
 }
 
+static jlong JNICALL call_down(JNIEnv *env, jclass unused, jlong target, jint op, jlong a, jlong b,
+                               jlong c) {
+  (void)env;
+  (void)unused;
+  return (jlong)serve((uintptr_t)target, (uint32_t)op, (uintptr_t)a, (uintptr_t)b, (uintptr_t)c);
+}
+
+static bool connect_to(JNIEnv *env, jclass class) {
+  JNINativeMethod down = {"down", "(JIJJJ)J", (void *)call_down};
+  bridge = class ? (*env)->NewGlobalRef(env, class) : NULL;
+  enter = bridge ? (*env)->GetStaticMethodID(env, bridge, "enter", "(JIJ)I") : NULL;
+  return enter && (*env)->RegisterNatives(env, bridge, &down, 1) == JNI_OK;
+}
+
 bool classes_start(JNIEnv *env, const char *home, bridge_down_t down, launch_t *result) {
   if (result->is_joined && !check_version(env, result)) {
     return false;
   }
-  jclass bridge = result->is_joined ? load_apart(env, home)
-                                    : (*env)->FindClass(env, "org/libcache/shim/Bridge");
+  serve = down;
+  if (!connect_to(env, result->is_joined ? load_apart(env, home)
+                                         : (*env)->FindClass(env, "org/libcache/shim/Bridge"))) {
+    return fail_with_exception(env, result);
+  }
   const char *setting = secure_getenv("LIBCACHE_MEMORY_LIMIT");
   jstring limit = string(env, setting ? setting : "");
   jmethodID start =
-      limit ? (*env)->GetStaticMethodID(env, bridge, "start", "(JZLjava/lang/String;)J") : NULL;
-  jlong up = start ? (*env)->CallStaticLongMethod(env, bridge, start, (jlong)(uintptr_t)down,
-                                                  (jboolean)result->is_joined, limit)
-                   : 0;
-  if ((*env)->ExceptionCheck(env)) {
-    return fail_with_exception(env, result);
+      limit ? (*env)->GetStaticMethodID(env, bridge, "start", "(ZLjava/lang/String;)V") : NULL;
+  if (start) {
+    (*env)->CallStaticVoidMethod(env, bridge, start, (jboolean)result->is_joined, limit);
   }
-  result->up = (bridge_up_t)(uintptr_t)up;
-  return true;
+  return !(*env)->ExceptionCheck(env) || fail_with_exception(env, result);
+}
+
+/* A host's native method may call with an exception pending, which it must find again. */
+int classes_call(JNIEnv *env, bridge_request_t *request) {
+  jthrowable hosts = (*env)->ExceptionCheck(env) ? (*env)->ExceptionOccurred(env) : NULL;
+  if (hosts) {
+    (*env)->ExceptionClear(env);
+  }
+  jvalue arguments[] = {
+      {.j = (jlong)request->handle}, {.i = (jint)request->op}, {.j = (jlong)(uintptr_t)request}};
+  int code = (*env)->CallStaticIntMethodA(env, bridge, enter, arguments);
+  if ((*env)->ExceptionCheck(env)) {
+    (*env)->ExceptionClear(env); /* The stack overflowed before the engine was reached. */
+    code = ENOMEM;
+  }
+  if (hosts) {
+    (*env)->Throw(env, hosts);
+    (*env)->DeleteLocalRef(env, hosts);
+  }
+  return code;
 }

@@ -2,7 +2,6 @@
 
 #include <dirent.h>
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -122,7 +121,7 @@ void host_restore(const void *jvm, bool may_profile) {
   }
 }
 
-void host_close_on_exec(const struct stat *file) {
+void host_close(const struct stat *file) {
   DIR *descriptors = opendir("/proc/self/fd");
   if (!descriptors) {
     return;
@@ -132,7 +131,7 @@ void host_close_on_exec(const struct stat *file) {
     struct stat open_file;
     if (fstat(fd, &open_file) == 0 && open_file.st_dev == file->st_dev &&
         open_file.st_ino == file->st_ino) {
-      fcntl(fd, F_SETFD, FD_CLOEXEC);
+      close(fd);
     }
   }
   closedir(descriptors);

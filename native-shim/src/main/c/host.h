@@ -14,7 +14,7 @@ bool host_shield(void);
  */
 void host_restore(const void *jvm, bool may_profile);
 
-/* Keeps the host's children from inheriting a file that the JVM has opened. */
-void host_close_on_exec(const struct stat *file);
+/* Closes the descriptor that the JVM has kept of a file, so that the host has nothing to break. */
+void host_close(const struct stat *file);
 
 #endif

@@ -5,7 +5,9 @@
 #include <string.h>
 
 #include "cache_callbacks.h"
+#include "kernel_files.h"
 #include "purgeable.h"
+#include "worker.h"
 
 static void copy_attributes(cache_t *cache, const cache_attributes_t *given) {
   cache_attributes_t *copy = &cache->attributes;
@@ -103,43 +105,56 @@ static uintptr_t call_back(const cache_t *cache, uint32_t op, void *a, void *b, 
 static uint64_t call_codec(const tier_t *tier, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c) {
   const cache_codec_t *codec = &tier->codec;
   void *data = tier->cache->attributes.user_data;
-  uint64_t result;
-  frame_t frame;
-  thread_begin_callback(&frame, tier->cache);
-  if (op == DOWN_ENCODE_KEY) {
-    result = codec->key_encode_cb((void *)a, (void *)b, c, data);
-  } else if (op == DOWN_ENCODE_VALUE) {
-    result = codec->value_encode_cb((void *)a, (void *)b, c, data);
-  } else if (op == DOWN_DECODE_KEY) {
-    result = (uintptr_t)codec->key_decode_cb((void *)a, b, data);
-  } else {
-    result = (uintptr_t)codec->value_decode_cb((void *)a, b, (cache_cost_t *)c, data);
+  switch (op) {
+    case DOWN_ENCODE_KEY:
+      return codec->key_encode_cb((void *)a, (void *)b, c, data);
+    case DOWN_ENCODE_VALUE:
+      return codec->value_encode_cb((void *)a, (void *)b, c, data);
+    case DOWN_DECODE_KEY:
+      return (uintptr_t)codec->key_decode_cb((void *)a, b, data);
+    default:
+      return (uintptr_t)codec->value_decode_cb((void *)a, b, (cache_cost_t *)c, data);
   }
-  thread_end_callback(&frame);
-  return result;
 }
 
-uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c) {
-  cache_t *cache = (cache_t *)address;
+typedef struct {
+  uintptr_t target;
+  uint32_t op;
+  uintptr_t a, b, c;
+  uint64_t result;
+} host_call_t;
+
+static inline void call_host(void *argument) {
+  host_call_t *call = argument;
+  bool is_codec = call->op >= DOWN_ENCODE_KEY;
+  const tier_t *tier = (const tier_t *)call->target;
+  const cache_t *cache = is_codec ? tier->cache : (const cache_t *)call->target;
+  bool was_hidden = races_hide(false);
+  frame_t frame;
+  thread_begin_callback(&frame, cache);
+  call->result =
+      is_codec ? call_codec(tier, call->op, call->a, call->b, call->c)
+               : call_back(cache, call->op, (void *)call->a, (void *)call->b, (visit_t *)call->c);
+  thread_end_callback(&frame);
+  races_hide(was_hidden);
+}
+
+uint64_t instance_serve(uintptr_t target, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c) {
+  cache_t *cache = (cache_t *)target;
   switch (op) {
-    case DOWN_NOTHING:
-      return 0;
     case DOWN_EXITING:
       engine_note_exit();
       return 0;
     case DOWN_IS_EXITING:
       return engine_is_exiting();
+    case DOWN_READ:
+      return kernel_files_read((const char *)a, (char *)b, c);
     case DOWN_TRIM:
       return (uint64_t)malloc_trim(0);
     case DOWN_PURGES:
       return !cache->has_stock_purging || purgeable_owns((void *)a);
     case DOWN_RECLAIM:
       return !cache->has_stock_purging || cache_value_make_nonpurgeable_cb((void *)a, NULL);
-    case DOWN_ENCODE_KEY:
-    case DOWN_ENCODE_VALUE:
-    case DOWN_DECODE_KEY:
-    case DOWN_DECODE_VALUE:
-      return call_codec((const tier_t *)address, op, a, b, c);
     case DOWN_RESERVE:
       return (uintptr_t)columns_reserve(&cache->reader.columns, (unsigned)a, (unsigned)b, c);
     case DOWN_GROW_DETAILS:
@@ -148,11 +163,14 @@ uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b
       columns_discard(a, b);
       return 0;
     default: {
-      frame_t frame;
-      thread_begin_callback(&frame, cache);
-      uintptr_t result = call_back(cache, op, (void *)a, (void *)b, (visit_t *)c);
-      thread_end_callback(&frame);
-      return result;
+      /* The host's code runs on the thread that called, whose locks and data it may rely on. */
+      host_call_t call = {target, op, a, b, c, 0};
+      if (worker_is_this_thread()) {
+        worker_call_back(call_host, &call);
+      } else {
+        call_host(&call);
+      }
+      return call.result;
     }
   }
 }

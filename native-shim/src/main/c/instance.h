@@ -41,14 +41,14 @@ cache_t *instance_new(const char *name, const cache_attributes_t *attributes);
 void instance_free(cache_t *cache);
 
 /* The engine's way into C: a bridge_down_t. */
-uint64_t instance_serve(uintptr_t address, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c);
+uint64_t instance_serve(uintptr_t target, uint32_t op, uintptr_t a, uintptr_t b, uintptr_t c);
 
 /* Gives 0 if the cache can be used at all from here. */
 static inline int instance_check_usable(const cache_t *cache) {
   if (!cache) {
     return fail(EINVAL, "the cache is NULL");
   }
-  return engine_is_lost ? engine_fail_lost() : thread_check_stack();
+  return engine_is_lost ? engine_fail_lost() : 0;
 }
 
 /* Gives 0 if the calling thread may also wait for the cache's lock. */
@@ -69,7 +69,10 @@ static inline int instance_check_with_key(const cache_t *cache, const void *key)
 /* Sends a request about this cache to the engine, which may then free the cache on any thread. */
 static inline int instance_ask(const cache_t *cache, bridge_request_t *request) {
   request->handle = cache->handle;
-  return engine_call(request);
+  races_release(cache);
+  int code = engine_call(request);
+  races_acquire(cache);
+  return code;
 }
 
 /* The same, about a key. */
@@ -77,7 +80,7 @@ static inline int instance_ask_about(const cache_t *cache, const sought_t *key,
                                      bridge_request_t *request) {
   request->key = (uintptr_t)key->pointer;
   request->hash = key->hash;
-  memcpy(request->text, key->text, key->size < TEXT_MOST ? key->size : TEXT_MOST);
+  memcpy(&request->text, key->text, key->size < TEXT_MOST ? key->size : TEXT_MOST);
   int code = instance_ask(cache, request);
   if (request->slot) {
     reader_expect_release(&cache->reader, (int32_t)request->slot);

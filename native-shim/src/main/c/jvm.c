@@ -6,12 +6,16 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/mman.h>
 
+#include "address_space.h"
 #include "faults.h"
 #include "host.h"
+#include "imports.h"
 #include "options.h"
 #include "polls.h"
+#include "races.h"
+#include "spare_heap.h"
+#include "spawn.h"
 
 static const char INCOMPLETE[] = "the directory libcache/ must be beside libcache.so, and whole";
 
@@ -55,6 +59,7 @@ static bool finish(bool started) {
     start.in_progress = false;
     host_restore((void *)start.create, start.options.has_users);
     start.result->never_faults = started && polls_disarm();
+    polls_close_log();
     if (!started) {
       launch_fail(start.result, ENOTRECOVERABLE, "cannot start the JVM%s: %s",
                   start.options.has_users ? " with these LIBCACHE_JAVA_OPTS" : "",
@@ -78,15 +83,32 @@ static void on_exit_request(jint status) {
   on_abort();
 }
 
-/* The JVM crashes if it cannot map its classes. By then it has its library, and an arena of
- * malloc's. */
-static bool has_room_for(const struct stat *classes) {
-  size_t size = (size_t)classes->st_size + ((size_t)160 << 20);
-  void *room = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  return room != MAP_FAILED && munmap(room, size) == 0;
+static void *load(const char *home, const char *name) {
+  char path[2 * PATH_MAX];
+  snprintf(path, sizeof path, "%s/runtime/lib/%s", home, name);
+  return dlopen(path, RTLD_LAZY);
+}
+
+/* Under a limit the others that call malloc are loaded early, to get the spare heap too. */
+static void adapt(const char *home) {
+  if (races_are_watched()) {
+    imports_replace(home, "pthread_create", (void *)spawn_hidden);
+  }
+  if (address_space_for_heap() != 0) {
+    load(home, "libjimage.so");
+    load(home, "libjava.so");
+    load(home, "libzip.so");
+    spare_heap_offer(home);
+  }
 }
 
 bool jvm_create(const char *home, void (*strand)(void), launch_t *result, JNIEnv **env) {
+  if (!address_space_suffices()) {
+    result->is_final = false;
+    return launch_fail(
+        result, ENOTRECOVERABLE,
+        "cannot start the JVM: there is too little address space; see ulimit -v and -d");
+  }
   options_t *options = &start.options;
   options->list[options->count++] = (JavaVMOption){"vfprintf", (void *)on_output};
   options->list[options->count++] = (JavaVMOption){"abort", (void *)on_abort};
@@ -102,12 +124,7 @@ bool jvm_create(const char *home, void (*strand)(void), launch_t *result, JNIEnv
   if (stat(path, &classes) != 0) {
     return launch_fail(result, ENOTRECOVERABLE, "%s: %s: %s", INCOMPLETE, path, strerror(errno));
   }
-  if (!has_room_for(&classes)) {
-    return launch_fail(result, ENOTRECOVERABLE,
-                       "cannot start the JVM: there is too little address space; see ulimit -v");
-  }
-  snprintf(path, sizeof path, "%s/runtime/lib/server/libjvm.so", home);
-  void *library = dlopen(path, RTLD_LAZY);
+  void *library = load(home, "server/libjvm.so");
   start.create = library ? dlsym(library, "JNI_CreateJavaVM") : NULL;
   faults_claim_t claim = start.create ? dlsym(library, "JVM_handle_linux_signal") : NULL;
   if (!claim) {
@@ -116,6 +133,7 @@ bool jvm_create(const char *home, void (*strand)(void), launch_t *result, JNIEnv
   if (!host_shield()) {
     return launch_fail(result, ENOMEM, "there is no memory to start the JVM");
   }
+  adapt(home);
   faults_share(claim);
 
   start.strand = strand;
@@ -123,6 +141,10 @@ bool jvm_create(const char *home, void (*strand)(void), launch_t *result, JNIEnv
   start.in_progress = true;
   JavaVMInitArgs arguments = {JNI_VERSION_21, options->count, options->list, JNI_FALSE};
   bool started = start.create(&result->vm, (void **)env, &arguments) == JNI_OK;
-  host_close_on_exec(&classes);
+  host_close(&classes); /* It has mapped them, and reads compressed ones only from there. */
+  void *(*load_inflater)(void) = dlsym(library, "JVM_LoadZipLibrary");
+  if (started && load_inflater) {
+    load_inflater(); /* If it came to need that out of reach, it would end the process. */
+  }
   return finish(started) && started;
 }

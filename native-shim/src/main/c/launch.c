@@ -11,17 +11,16 @@
 #include <limits.h>
 #include <pthread.h>
 #include <semaphore.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "address_space.h"
 #include "classes.h"
 #include "faults.h"
 #include "jvm.h"
 #include "leaks.h"
-
-enum { LAUNCH_STACK_SIZE = 2 << 20 };
+#include "spawn.h"
 
 /* The directory libcache/ beside this library, or "" if it cannot be told. */
 static char home[PATH_MAX + sizeof "libcache"];
@@ -93,17 +92,9 @@ void launch(bridge_down_t down, launch_t *result) {
   job.result = result;
   sem_init(&job.done, 0, 0);
 
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, LAUNCH_STACK_SIZE);
-  sigset_t all;
-  sigset_t mask;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &mask);
+  address_space_share_arenas();
   pthread_t thread;
-  int error = pthread_create(&thread, &attributes, run, NULL);
-  pthread_sigmask(SIG_SETMASK, &mask, NULL);
-  pthread_attr_destroy(&attributes);
+  int error = spawn(&thread, run, NULL);
   if (error != 0) {
     result->is_final = false;
     launch_fail(result, ENOMEM, "cannot start a thread: %s", strerror(error));

@@ -13,7 +13,6 @@ typedef struct {
   bool is_joined;
   bool never_faults; /* see polls.h */
   JavaVM *vm;
-  bridge_up_t up;
   char reason[BRIDGE_MESSAGE_SIZE]; /* one line */
 } launch_t;
 

@@ -5,7 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "address_space.h"
 #include "polls.h"
 
 static const char *const FIXED[] = {
@@ -24,8 +26,16 @@ static const char *const FIXED[] = {
     "-XX:+DisableAttachMechanism",
     "-XX:-DumpPrivateMappingsInCore",
     "-XX:-DumpSharedMappingsInCore",
+    "-XX:+AdjustStackSizeForTLS",
     "-Xlog:disable",
     "-XX:AsyncDeflationInterval=0", /* or a thread wakes four times a second */
+
+    /* To vary their number it would open files in /sys, among the host's descriptors. */
+    "-XX:-UseDynamicNumberOfCompilerThreads",
+    "-XX:CICompilerCount=2",
+
+    /* start.aot is to have no machine code, which may not suit this processor. */
+    "-XX:-AOTAdapterCaching",
 
     /* With no launcher named, the JVM cuts the main thread's stack down to 1 MiB. */
     "-Dsun.java.launcher=libcache",
@@ -33,6 +43,12 @@ static const char *const FIXED[] = {
     /* Start small and quickly. The heap has only bookkeeping: keys and values are the host's. */
     "-XX:InitialRAMPercentage=0",
     "-XX:ArchiveRelocationMode=0",
+    "-XX:CompressedClassSpaceSize=16m",
+    "-XX:ReservedCodeCacheSize=32m",
+
+    /* Or the compilers take a processor from the start, for code that only the start runs. */
+    "-XX:Tier0InvokeNotifyFreqLog=10",
+    "-XX:Tier0BackedgeNotifyFreqLog=13",
 
     /* Give back at once what a collection frees. */
     "-XX:MinHeapFreeRatio=0",
@@ -78,12 +94,35 @@ static bool any_matches(char *const *words, int count, const char *pattern) {
   return false;
 }
 
+/* Unless it is told to keep small pointers, which start.aot needs, a large machine's JVM does not.
+ */
+static const char *heap_option(void) {
+  static char option[32];
+  size_t size = address_space_for_heap();
+  snprintf(option, sizeof option, "-Xmx%zum", size >> 20);
+  return size ? option : "-XX:+UseCompressedOops";
+}
+
+/* Says whether the kernel names a tracer for this process. */
+static bool debugger_is_attached(void) {
+  char status[1024] = "";
+  FILE *file = fopen("/proc/self/status", "re");
+  if (file) {
+    status[fread(status, 1, sizeof status - 1, file)] = '\0';
+    fclose(file);
+  }
+  const char *line = strstr(status, "\nTracerPid:\t");
+  return line && line[strlen("\nTracerPid:\t")] != '0';
+}
+
 bool options_collect(options_t *options, const char *home, launch_t *result) {
-  static char *users;
+  static char *volatile users; /* so that a leak checker finds it */
   static char *aot_cache;
+  static char *agent;
   const char *setting = secure_getenv("LIBCACHE_JAVA_OPTS");
   char *rest = users = strdup(setting ? setting : "");
-  if (!users || asprintf(&aot_cache, "-XX:AOTCache=%s/start.aot", home) < 0) {
+  if (!users || asprintf(&aot_cache, "-XX:AOTCache=%s/start.aot", home) < 0 ||
+      asprintf(&agent, "-agentpath:%s/no_probe.so", home) < 0) {
     return launch_fail(result, ENOMEM, "there is no memory to start the JVM");
   }
   char *words[USERS_MAX];
@@ -108,6 +147,12 @@ bool options_collect(options_t *options, const char *home, launch_t *result) {
   }
   if (!any_matches(words, count, "@(-Xm[nsx]|-XX:*@(Heap|RAM|NewSize|GC))*")) {
     add(options, "-Xmn4m"); /* Any less, and sets wait for collections. */
+  }
+  if (!any_matches(words, count, "@(-Xm[sx]|-XX:*@(HeapSize|RAM@(Perc|Frac)))*")) {
+    add(options, heap_option());
+  }
+  if (debugger_is_attached() && access(strchr(agent, ':') + 1, R_OK) == 0 && !strchr(home, '=')) {
+    add(options, agent);
   }
   for (int i = 0; i < count; i++) {
     add(options, words[i]);

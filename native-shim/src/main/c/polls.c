@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const FILE *our_log;
+static FILE *our_log;
 static uintptr_t protected_page;
 static uintptr_t readable_page;
 
@@ -43,6 +43,12 @@ bool polls_read_log(FILE *stream, const char *format, va_list arguments) {
 }
 
 bool polls_owns(const FILE *stream) { return stream == our_log; }
+
+void polls_close_log(void) {
+  if (our_log) {
+    close(fileno(our_log));
+  }
+}
 
 bool polls_disarm(void) {
   size_t size = (size_t)sysconf(_SC_PAGESIZE);

@@ -22,8 +22,11 @@ const char *polls_log_option(void);
 /* Looks at a piece of any log, and then does as polls_owns. */
 bool polls_read_log(FILE *stream, const char *format, va_list arguments);
 
-/* Says whether a log is ours. Nothing is written to it: the host may close and reuse its file. */
+/* Says whether a log is ours. Nothing is written to it. */
 bool polls_owns(const FILE *stream);
+
+/* Closes that log's descriptor, once the JVM has started. The JVM keeps the stream. */
+void polls_close_log(void);
 
 /* Makes the page readable, and says whether it could. */
 bool polls_disarm(void);

@@ -162,7 +162,7 @@ static inline answer_t get_from(const reader_t *reader, int32_t number, table_sl
       return READER_IN_DOUBT;
     }
     bool has_text = text_is_short(key->size);
-    bool is_known = has_text ? text_equals((const char *)slot->text, key->text, key->size)
+    bool is_known = has_text ? text_equals((const char *)&slot->text, key->text, key->size)
                              : stored == key->pointer && reader->keys.equal_to_itself;
     if (!stored || (!is_known && (has_text || !reader->keys.callbacks->key_is_equal_cb))) {
       return READER_MISS;

@@ -55,7 +55,7 @@ int cache_set_strict_limits(cache_t *cache, bool strict) {
 
 void cache_simulate_memory_warning_event(uint64_t level) {
   enum { CRITICAL = 4 };
-  if (engine_is_running() && !engine_is_lost && thread_check_stack() == 0) {
+  if (engine_is_running() && !engine_is_lost) {
     engine_call(&(bridge_request_t){
         .op = UP_SIMULATE, .number = level == CRITICAL, .value = this_thread.frames != NULL});
   }

@@ -40,6 +40,10 @@ enum { TABLE_FIRST_BUCKET = 16, TABLE_MOST_STEPS = 64, TABLE_HIT_LOG_CAPACITY = 
 /* In the shape of an index. */
 #define TABLE_CHANGING (1ULL << 32)
 
+typedef struct table_text_s {
+  uint64_t first, second, third, fourth;
+} table_text_t;
+
 /* One cache line; or without its text, which only string keys have, half of one. */
 typedef struct table_slot_s {
   uint64_t state;
@@ -47,7 +51,7 @@ typedef struct table_slot_s {
   int32_t next;
   uintptr_t key;
   uintptr_t value;
-  uint64_t text[4]; /* the start of the key */
+  table_text_t text; /* the start of the key */
 } table_slot_t;
 
 typedef struct table_alias_s {

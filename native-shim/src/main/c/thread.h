@@ -3,6 +3,7 @@
 #define LIBCACHE_THREAD_H
 
 #include "cache.h"
+#include "races.h"
 
 /* Marks, on the stack, that the thread is in one of a cache's callbacks. */
 typedef struct frame {
@@ -10,14 +11,23 @@ typedef struct frame {
   struct frame *outer;
 } frame_t;
 
+enum { THREAD_PLACES = 4 };
+
+typedef struct {
+  uintptr_t low;
+  uintptr_t high;                       /* 0 until it has been measured */
+  uintptr_t good_places[THREAD_PLACES]; /* the latest frames that were found to suit the JVM */
+} thread_stack_t;
+
 typedef struct {
   frame_t *frames;
-  uintptr_t stack_floor; /* the engine has room if the stack is within stack_span above this */
-  uintptr_t stack_span;  /* 0 until the stack has been measured */
   const char *error;
-  void *last_slot;      /* of its latest retain: a good guess at its next release */
-  uint64_t last_reader; /* the serial number of the reader that has that slot */
-  bool stays_attached;  /* to our own JVM, from which only this library detaches it */
+  void *last_slot;       /* of its latest retain: a good guess at its next release */
+  uint64_t last_reader;  /* the serial number of the reader that has that slot */
+  void *env;             /* in our own JVM, from which only this library detaches it */
+  struct worker *worker; /* if it is one */
+  thread_stack_t stack;
+  bool has_called; /* the engine */
 } thread_t;
 
 /* Small, because this model, the only one without a function call, draws on a small reserve. */
@@ -26,9 +36,13 @@ extern __thread thread_t this_thread __attribute__((tls_model("initial-exec")));
 static inline void thread_begin_callback(frame_t *frame, const cache_t *cache) {
   *frame = (frame_t){cache, this_thread.frames};
   this_thread.frames = frame;
+  races_acquire(cache);
 }
 
-static inline void thread_end_callback(const frame_t *frame) { this_thread.frames = frame->outer; }
+static inline void thread_end_callback(const frame_t *frame) {
+  races_release(frame->cache);
+  this_thread.frames = frame->outer;
+}
 
 static inline bool thread_is_in_callback(const cache_t *cache) {
   const frame_t *frame = this_thread.frames;
@@ -36,14 +50,6 @@ static inline bool thread_is_in_callback(const cache_t *cache) {
     frame = frame->outer;
   }
   return frame != NULL;
-}
-
-int thread_measure_stack(uintptr_t here);
-
-/* Gives 0 if the engine can run on what is left of this stack, or fails with ENOMEM. */
-static inline int thread_check_stack(void) {
-  uintptr_t here = (uintptr_t)__builtin_frame_address(0);
-  return here - this_thread.stack_floor < this_thread.stack_span ? 0 : thread_measure_stack(here);
 }
 
 /* Records why a call fails, in a text that lasts for ever, and gives back the code. */

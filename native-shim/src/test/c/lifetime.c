@@ -3,7 +3,6 @@
 #include <cache_private.h>
 #include <malloc.h>
 #include <sys/wait.h>
-#include <ucontext.h>
 
 #include "check.h"
 
@@ -120,15 +119,6 @@ static void a_cancelled_thread(void) {
   CHECK_EQUAL(cache_destroy(shared), 0);
 }
 
-static void *be_refused(void *unused) {
-  cache_t *cache;
-  CHECK_EQUAL(cache_create("small", &(cache_attributes_t){0}, &cache), ENOMEM);
-  CHECK(!shared || cache_set_and_retain(shared, POINTER(1), POINTER(1), 1) == ENOMEM);
-  CHECK(strstr(cache_last_error(), "stack"));
-  return unused;
-}
-
-/* Does everything for the first time, which is when the JVM needs the most stack. */
 static void *do_everything(void *unused) {
   cache_t *cache = plain_cache();
   cache_set_cost_hint(cache, 10);
@@ -140,35 +130,6 @@ static void *do_everything(void *unused) {
   CHECK_EQUAL(cache_get_stats(cache, &stats, sizeof stats), 0);
   CHECK_EQUAL(cache_destroy(cache), 0);
   return unused;
-}
-
-static void run_with_stack(size_t kibibytes, void *(*body)(void *)) {
-  pthread_attr_t attributes;
-  pthread_t thread;
-  pthread_attr_init(&attributes);
-  CHECK_EQUAL(pthread_attr_setstacksize(&attributes, kibibytes * 1024), 0);
-  CHECK_EQUAL(pthread_create(&thread, &attributes, body, NULL), 0);
-  pthread_join(thread, NULL);
-}
-
-static void refuse_coroutine(void) { be_refused(NULL); }
-
-static void small_stacks(void) {
-  run_with_stack((size_t)PTHREAD_STACK_MIN / 1024, be_refused);
-  run_with_stack(128, be_refused);
-  run_with_stack(172, do_everything);
-  shared = plain_cache();
-  run_with_stack(40, be_refused); /* small enough that glibc will not reuse that larger one */
-
-  static char stack[1 << 20];
-  ucontext_t caller;
-  ucontext_t coroutine;
-  getcontext(&coroutine);
-  coroutine.uc_stack = (stack_t){.ss_sp = stack, .ss_size = sizeof stack};
-  coroutine.uc_link = &caller;
-  makecontext(&coroutine, refuse_coroutine, 0);
-  swapcontext(&caller, &coroutine);
-  use(shared, 1);
 }
 
 static void use_at_exit(void) {
@@ -201,16 +162,11 @@ static void first_use_at_exit(void) {
 }
 
 int main(int argc, char **argv) {
-  static const scenario_t scenarios[] = {SCENARIO(fork_first),
-                                         SCENARIO(fork_later),
-                                         SCENARIO(endless_churn),
-                                         SCENARIO(short_lived_threads),
-                                         SCENARIO(racing_to_be_first),
-                                         SCENARIO(a_cancelled_thread),
-                                         SCENARIO(small_stacks),
-                                         SCENARIO(return_from_main),
-                                         SCENARIO(exit_from_a_thread),
-                                         SCENARIO(first_use_at_exit),
-                                         {NULL, NULL}};
+  static const scenario_t scenarios[] = {
+      SCENARIO(fork_first),         SCENARIO(fork_later),
+      SCENARIO(endless_churn),      SCENARIO(short_lived_threads),
+      SCENARIO(racing_to_be_first), SCENARIO(a_cancelled_thread),
+      SCENARIO(return_from_main),   SCENARIO(exit_from_a_thread),
+      SCENARIO(first_use_at_exit),  {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

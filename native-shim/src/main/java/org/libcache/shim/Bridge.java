@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
 import org.libcache.CacheException;
 import org.libcache.Errno;
 import org.libcache.MemoryPressure;
+import org.libcache.core.gauge.KernelFile;
 import org.libcache.core.pressure.PressureMonitor;
 import org.libcache.core.support.Log;
 import org.libcache.shim.bindings.bridge_h;
@@ -14,11 +16,13 @@ import org.libcache.shim.bindings.bridge_request_s;
 import org.libcache.shim.bindings.bridge_up_t;
 
 /** Where C enters Java. Whatever is thrown stops here, for it would end the process. */
-final class Bridge implements bridge_up_t.Function {
+final class Bridge {
   private static final int ENOTRECOVERABLE = 131;
 
   /** After this many calls a method handle rewrites itself, which allocates. */
   private static final int CALLS_TO_SETTLE = 130;
+
+  private static @Nullable Bridge started;
 
   private final Handles handles = new Handles();
   private final Heap heap;
@@ -32,38 +36,42 @@ final class Bridge implements bridge_up_t.Function {
   /**
    * Called once, through JNI.
    *
-   * @param down the address of a {@code bridge_down_t}
    * @param joined whether the JVM is the host's, whose heap may be full at any time
    * @param memoryLimit from the environment. C reads that, because {@code System.getenv} would
    *     reset the host's handler of SIGCHLD
-   * @return the address of a {@code bridge_up_t}
    */
-  static long start(long down, boolean joined, String memoryLimit) {
+  static void start(boolean joined, String memoryLimit) throws InterruptedException {
     Log.useStderr();
-    Link.connect(down);
+    Thread preloads = new Preloads();
+    if (!joined) {
+      preloads.start();
+      KernelFile.readThrough(new KeptFiles());
+    }
     Bridge bridge = new Bridge(joined, memoryLimit);
     bridge.monitor.startForGood();
-    MemorySegment up = bridge_up_t.allocate(bridge, Arena.global());
     if (joined) {
-      bridge.settleAsGuest(up);
+      bridge.watchForShutdown();
     }
-    return up.address();
+    preloads.join();
+    started = bridge;
   }
+
+  /** Called through JNI: a {@code bridge_up_t}. */
+  static int enter(long handle, int op, long address) {
+    return started == null ? ENOTRECOVERABLE : started.apply(handle, op, address);
+  }
+
+  /** A {@code bridge_down_t}, which C has registered. */
+  static native long down(long target, int op, long a, long b, long c);
 
   private void giveBack() {
     heap.shrink();
-    new Link(0).call(bridge_h.DOWN_TRIM(), 0);
+    Link.PROCESS.call(bridge_h.DOWN_TRIM(), 0);
   }
 
-  private void settleAsGuest(MemorySegment up) {
-    Link link = new Link(0);
-    MemorySegment nothing = bridge_request_s.allocate(Arena.global());
-    for (int i = 0; i < CALLS_TO_SETTLE; i++) {
-      bridge_up_t.invoke(up, nothing.address());
-      link.call(bridge_h.DOWN_NOTHING(), 0);
-    }
+  private void watchForShutdown() {
     monitor.flushStoresAtShutdown();
-    Runnable warn = () -> link.call(bridge_h.DOWN_EXITING(), 0);
+    Runnable warn = () -> Link.PROCESS.call(bridge_h.DOWN_EXITING(), 0);
     try {
       Runtime.getRuntime().addShutdownHook(new Thread(warn, "libcache-exit"));
     } catch (IllegalStateException alreadyExiting) {
@@ -71,15 +79,22 @@ final class Bridge implements bridge_up_t.Function {
     }
   }
 
-  @Override
-  public int apply(long address) {
+  /** Returns an upcall that will allocate no more. */
+  private long linkUpcall() {
+    heap.beforeGrowth(true);
+    MemorySegment up = bridge_up_t.allocate(this::apply, Arena.global());
+    for (int i = 0; i < CALLS_TO_SETTLE; i++) {
+      bridge_up_t.invoke(up, 0, bridge_h.UP_NOTHING(), 0);
+    }
+    return up.address();
+  }
+
+  private int apply(long handle, int op, long address) {
     try {
-      int op = NativeMemory.getInt(address + bridge_request_s.op$offset());
       if (op != bridge_h.UP_SET()) {
-        return serve(op, NativeMemory.at(address));
+        return serve(handle, op, NativeMemory.at(address));
       }
-      NativeCache cache =
-          handles.get(NativeMemory.getLong(address + bridge_request_s.handle$offset()));
+      NativeCache cache = handles.get(handle);
       heap.beforeGrowth(cache.usesHeap);
       cache.set(address);
       return 0;
@@ -90,8 +105,12 @@ final class Bridge implements bridge_up_t.Function {
     }
   }
 
-  private int serve(int op, MemorySegment request) {
+  private int serve(long handle, int op, MemorySegment request) {
     if (op == bridge_h.UP_NOTHING()) {
+      return 0;
+    }
+    if (op == bridge_h.UP_LINK()) {
+      bridge_request_s.value(request, linkUpcall());
       return 0;
     }
     if (op == bridge_h.UP_EXIT()) {
@@ -113,7 +132,6 @@ final class Bridge implements bridge_up_t.Function {
       bridge_request_s.handle(request, handles.add(cache));
       return 0;
     }
-    long handle = bridge_request_s.handle(request);
     NativeCache cache = handles.get(handle);
     int code = cache.serve(op, request);
     boolean mayEnd = op == bridge_h.UP_RELEASE() || op == bridge_h.UP_ABANDON();
@@ -122,6 +140,12 @@ final class Bridge implements bridge_up_t.Function {
       bridge_request_s.number(request, 1);
     }
     return code;
+  }
+
+  /** The JDK throws these when it cannot load one of its libraries or settings. */
+  private static boolean lacksFilesForTier(long address, Throwable failure) {
+    return bridge_request_s.op(NativeMemory.at(address)) == bridge_h.UP_ADD_TIER()
+        && (failure instanceof LinkageError || failure instanceof InternalError);
   }
 
   private static int explain(long address, Throwable failure) {
@@ -134,6 +158,9 @@ final class Bridge implements bridge_up_t.Function {
       } else if (failure instanceof IllegalArgumentException) {
         code = Errno.EINVAL;
         text = String.valueOf(failure.getMessage());
+      } else if (lacksFilesForTier(address, failure)) {
+        code = Errno.EIO;
+        text = "this tier needs files of libcache's that are out of reach: " + failure;
       } else {
         text = "the engine failed: " + failure;
       }

@@ -87,6 +87,7 @@ final class NativeCache implements CallbackScope {
       engine.removeIf(key -> visit(key, value), key -> requestWithKeyOf(key, fields));
     } else if (op == bridge_h.UP_ADD_TIER()) {
       usesHeap = true;
+      Preloads.forTiers();
       engine.addTier(
           NativeMemory.at(bridge_request_s.key(fields)).getString(0),
           new NativeCoder(new Link(value), callbacks.storage, number != 0, monitor));

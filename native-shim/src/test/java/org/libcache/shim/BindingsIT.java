@@ -33,7 +33,6 @@ import org.libcache.testing.Tree;
 /** Has the C compiler check what jextract's output believes of the headers. */
 class BindingsIT {
   private static final Path BRIDGE = Programs.MODULE.resolve("src/main/c/bridge.h");
-  private static final Path TABLE = BRIDGE.resolveSibling("table.h");
   private static final Path BINDINGS =
       Programs.MODULE.resolve("src/main/java/org/libcache/shim/bindings");
 
@@ -49,14 +48,14 @@ class BindingsIT {
     "'  UP_NOTHING,', '  UP_NOTHING, UP_NEW,'",
     "uint32_t hash;, uint64_t hash;",
     "uint32_t op;, uint32_t renamed;",
-    "(uintptr_t request), (uint32_t request)"
+    "(uint64_t handle, (uint32_t handle"
   })
   void aChangedHeaderIsNoticed(String original, String changed) throws Exception {
     assertThat(drift(Files.readString(BRIDGE).replace(original, changed))).isNotEmpty();
   }
 
   private String drift(String bridge) throws Exception {
-    var source = new StringBuilder("#include <cache_ext.h>\n" + Files.readString(TABLE) + bridge);
+    var source = new StringBuilder("#include <cache_ext.h>\n" + bridge);
     for (String name : matches("\\b(UP|DOWN|BRIDGE)_[A-Z_]+\\b", bridge)) {
       try {
         source.append(assertion(name + " == " + bridge_h.class.getMethod(name).invoke(null)));
@@ -77,13 +76,14 @@ class BindingsIT {
             (name, value) ->
                 source.append(
                     assertion(name + " == " + Long.toUnsignedString(value.longValue()) + "U")));
-    for (String type : List.of("bridge_up_t", "bridge_down_t")) {
-      // jextract quotes the typedef, and C allows it twice only if it is the same.
-      String java = Files.readString(BINDINGS.resolve(type + ".java"));
-      source.append(matches("typedef .*", java).getFirst()).append(";\n");
-    }
+    // jextract quotes the typedef, and C allows it twice only if it is the same.
+    String java = Files.readString(BINDINGS.resolve("bridge_up_t.java"));
+    source.append(matches("typedef .*", java).getFirst()).append(";\n");
     Path file = Files.writeString(directory.resolve("drift.c"), source);
-    return Command.tool("cc", "-fsyntax-only", "-I" + Tree.BUILT.include(), file).run().err();
+    String includes = "-I" + BRIDGE.getParent();
+    return Command.tool("cc", "-fsyntax-only", "-I" + Tree.BUILT.include(), includes, file)
+        .run()
+        .err();
   }
 
   /** The engine is on Java 17 and has no bindings, so it says for itself what its table is like. */

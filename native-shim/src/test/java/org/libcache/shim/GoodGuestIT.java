@@ -83,11 +83,17 @@ class GoodGuestIT {
     scenario("lifetime.c", "endless_churn").succeedsSilently();
   }
 
-  @Test
-  void aSmallStackGetsEnomemAndOneMessage() {
-    Result result = scenario("lifetime.c", "small_stacks").run();
-    assertThat(result.err()).matches("libcache: a call needs 160 KiB of free stack.*\n");
-    assertThat(result.status()).isZero();
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "small_threads",
+        "many_at_once",
+        "coroutines",
+        "a_coroutine_on_a_local_array",
+        "a_long_run"
+      })
+  void anyStackWillDo(String name) {
+    scenario("stacks.c", name).succeedsSilently();
   }
 
   @ParameterizedTest
@@ -100,16 +106,6 @@ class GoodGuestIT {
   void staticAndThreadLocalDestructorsMayUseACache() {
     assertThat(Command.program(Programs.built("statics.cc")).run())
         .isEqualTo(new Result(0, "destroyed\ndestroyed\n", ""));
-  }
-
-  @Test
-  void leakSanitizerReportsTheHostsLeaksAndNoOthers() {
-    Path program =
-        Tree.BUILT.build(
-            directory.resolve("leaky"), Programs.source("leaky.c"), "-fsanitize=address");
-    Command.program(program).succeedsSilently();
-    assertThat(Command.program(program, "leak").run().err())
-        .contains("77 byte(s) leaked in 1 allocation(s)");
   }
 
   @Test

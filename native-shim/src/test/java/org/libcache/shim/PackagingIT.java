@@ -105,6 +105,20 @@ class PackagingIT {
   }
 
   @Test
+  void theTreeIsSmallAndNamesTheLibrariesInIt() throws IOException {
+    String mebibytes =
+        Command.tool("du", "-sm", "--apparent-size", tree.prefix()).output().split("\t")[0];
+    assertThat(Integer.parseInt(mebibytes)).isLessThanOrEqualTo(70);
+    Path home = tree.prefix().resolve("lib/libcache");
+    String notices = Files.readString(home.resolve("NOTICES.md"));
+    assertThat(home.resolve("jars").toFile().list())
+        .isNotEmpty()
+        .allMatch(jar -> jar.startsWith("libcache-") || notices.contains(jar));
+    assertThat(home.resolve("licenses/bcprov-jdk18on")).isNotEmptyDirectory();
+    assertThat(home.resolve("runtime/legal/java.base")).isNotEmptyDirectory();
+  }
+
+  @Test
   void theManPageIsSoundAndNamesEveryFunction() throws IOException {
     Path page = tree.prefix().resolve("share/man/man3/cache.3");
     Command.tool("groff", "-man", "-ww", "-z", page).succeedsSilently();

@@ -23,6 +23,15 @@ public class bridge_h extends bridge_h$shared {
     static final SymbolLookup SYMBOL_LOOKUP = SymbolLookup.loaderLookup()
             .or(Linker.nativeLinker().defaultLookup());
 
+    private static final int TABLE_FIRST_CHUNK = (int)32L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.TABLE_FIRST_CHUNK = 32
+     * }
+     */
+    public static int TABLE_FIRST_CHUNK() {
+        return TABLE_FIRST_CHUNK;
+    }
     private static final int UP_NOTHING = (int)0L;
     /**
      * {@snippet lang=c :
@@ -32,235 +41,244 @@ public class bridge_h extends bridge_h$shared {
     public static int UP_NOTHING() {
         return UP_NOTHING;
     }
-    private static final int UP_CREATE = (int)1L;
+    private static final int UP_LINK = (int)1L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_CREATE = 1
+     * enum <anonymous>.UP_LINK = 1
+     * }
+     */
+    public static int UP_LINK() {
+        return UP_LINK;
+    }
+    private static final int UP_CREATE = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.UP_CREATE = 2
      * }
      */
     public static int UP_CREATE() {
         return UP_CREATE;
     }
-    private static final int UP_SET = (int)2L;
+    private static final int UP_SET = (int)3L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET = 2
+     * enum <anonymous>.UP_SET = 3
      * }
      */
     public static int UP_SET() {
         return UP_SET;
     }
-    private static final int UP_GET = (int)3L;
+    private static final int UP_GET = (int)4L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET = 3
+     * enum <anonymous>.UP_GET = 4
      * }
      */
     public static int UP_GET() {
         return UP_GET;
     }
-    private static final int UP_RELEASE = (int)4L;
+    private static final int UP_RELEASE = (int)5L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_RELEASE = 4
+     * enum <anonymous>.UP_RELEASE = 5
      * }
      */
     public static int UP_RELEASE() {
         return UP_RELEASE;
     }
-    private static final int UP_REMOVE = (int)5L;
+    private static final int UP_REMOVE = (int)6L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_REMOVE = 5
+     * enum <anonymous>.UP_REMOVE = 6
      * }
      */
     public static int UP_REMOVE() {
         return UP_REMOVE;
     }
-    private static final int UP_PEEK = (int)6L;
+    private static final int UP_PEEK = (int)7L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_PEEK = 6
+     * enum <anonymous>.UP_PEEK = 7
      * }
      */
     public static int UP_PEEK() {
         return UP_PEEK;
     }
-    private static final int UP_REMOVE_IF = (int)7L;
+    private static final int UP_REMOVE_IF = (int)8L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_REMOVE_IF = 7
+     * enum <anonymous>.UP_REMOVE_IF = 8
      * }
      */
     public static int UP_REMOVE_IF() {
         return UP_REMOVE_IF;
     }
-    private static final int UP_REMOVE_ALL = (int)8L;
+    private static final int UP_REMOVE_ALL = (int)9L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_REMOVE_ALL = 8
+     * enum <anonymous>.UP_REMOVE_ALL = 9
      * }
      */
     public static int UP_REMOVE_ALL() {
         return UP_REMOVE_ALL;
     }
-    private static final int UP_VACATE = (int)9L;
+    private static final int UP_VACATE = (int)10L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_VACATE = 9
+     * enum <anonymous>.UP_VACATE = 10
      * }
      */
     public static int UP_VACATE() {
         return UP_VACATE;
     }
-    private static final int UP_ADD_TIER = (int)10L;
+    private static final int UP_ADD_TIER = (int)11L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_ADD_TIER = 10
+     * enum <anonymous>.UP_ADD_TIER = 11
      * }
      */
     public static int UP_ADD_TIER() {
         return UP_ADD_TIER;
     }
-    private static final int UP_FLUSH = (int)11L;
+    private static final int UP_FLUSH = (int)12L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_FLUSH = 11
+     * enum <anonymous>.UP_FLUSH = 12
      * }
      */
     public static int UP_FLUSH() {
         return UP_FLUSH;
     }
-    private static final int UP_SET_TTL = (int)12L;
+    private static final int UP_SET_TTL = (int)13L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_TTL = 12
+     * enum <anonymous>.UP_SET_TTL = 13
      * }
      */
     public static int UP_SET_TTL() {
         return UP_SET_TTL;
     }
-    private static final int UP_EXIT = (int)13L;
+    private static final int UP_EXIT = (int)14L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_EXIT = 13
+     * enum <anonymous>.UP_EXIT = 14
      * }
      */
     public static int UP_EXIT() {
         return UP_EXIT;
     }
-    private static final int UP_ABANDON = (int)14L;
+    private static final int UP_ABANDON = (int)15L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_ABANDON = 14
+     * enum <anonymous>.UP_ABANDON = 15
      * }
      */
     public static int UP_ABANDON() {
         return UP_ABANDON;
     }
-    private static final int UP_SET_COST_LIMIT = (int)15L;
+    private static final int UP_SET_COST_LIMIT = (int)16L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_COST_LIMIT = 15
+     * enum <anonymous>.UP_SET_COST_LIMIT = 16
      * }
      */
     public static int UP_SET_COST_LIMIT() {
         return UP_SET_COST_LIMIT;
     }
-    private static final int UP_SET_COUNT_LIMIT = (int)16L;
+    private static final int UP_SET_COUNT_LIMIT = (int)17L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_COUNT_LIMIT = 16
+     * enum <anonymous>.UP_SET_COUNT_LIMIT = 17
      * }
      */
     public static int UP_SET_COUNT_LIMIT() {
         return UP_SET_COUNT_LIMIT;
     }
-    private static final int UP_GET_COST_LIMIT = (int)17L;
+    private static final int UP_GET_COST_LIMIT = (int)18L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_COST_LIMIT = 17
+     * enum <anonymous>.UP_GET_COST_LIMIT = 18
      * }
      */
     public static int UP_GET_COST_LIMIT() {
         return UP_GET_COST_LIMIT;
     }
-    private static final int UP_GET_COUNT_LIMIT = (int)18L;
+    private static final int UP_GET_COUNT_LIMIT = (int)19L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_COUNT_LIMIT = 18
+     * enum <anonymous>.UP_GET_COUNT_LIMIT = 19
      * }
      */
     public static int UP_GET_COUNT_LIMIT() {
         return UP_GET_COUNT_LIMIT;
     }
-    private static final int UP_SET_MINIMUM_COUNT = (int)19L;
+    private static final int UP_SET_MINIMUM_COUNT = (int)20L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_MINIMUM_COUNT = 19
+     * enum <anonymous>.UP_SET_MINIMUM_COUNT = 20
      * }
      */
     public static int UP_SET_MINIMUM_COUNT() {
         return UP_SET_MINIMUM_COUNT;
     }
-    private static final int UP_GET_MINIMUM_COUNT = (int)20L;
+    private static final int UP_GET_MINIMUM_COUNT = (int)21L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_GET_MINIMUM_COUNT = 20
+     * enum <anonymous>.UP_GET_MINIMUM_COUNT = 21
      * }
      */
     public static int UP_GET_MINIMUM_COUNT() {
         return UP_GET_MINIMUM_COUNT;
     }
-    private static final int UP_SIMULATE = (int)21L;
+    private static final int UP_SIMULATE = (int)22L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SIMULATE = 21
+     * enum <anonymous>.UP_SIMULATE = 22
      * }
      */
     public static int UP_SIMULATE() {
         return UP_SIMULATE;
     }
-    private static final int UP_VISIT = (int)22L;
+    private static final int UP_VISIT = (int)23L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_VISIT = 22
+     * enum <anonymous>.UP_VISIT = 23
      * }
      */
     public static int UP_VISIT() {
         return UP_VISIT;
     }
-    private static final int UP_STATS = (int)23L;
+    private static final int UP_STATS = (int)24L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_STATS = 23
+     * enum <anonymous>.UP_STATS = 24
      * }
      */
     public static int UP_STATS() {
         return UP_STATS;
     }
-    private static final int UP_SET_PLAIN_WEIGHTING = (int)24L;
+    private static final int UP_SET_PLAIN_WEIGHTING = (int)25L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_PLAIN_WEIGHTING = 24
+     * enum <anonymous>.UP_SET_PLAIN_WEIGHTING = 25
      * }
      */
     public static int UP_SET_PLAIN_WEIGHTING() {
         return UP_SET_PLAIN_WEIGHTING;
     }
-    private static final int UP_SET_STRICT_LIMITS = (int)25L;
+    private static final int UP_SET_STRICT_LIMITS = (int)26L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_STRICT_LIMITS = 25
+     * enum <anonymous>.UP_SET_STRICT_LIMITS = 26
      * }
      */
     public static int UP_SET_STRICT_LIMITS() {
         return UP_SET_STRICT_LIMITS;
     }
-    private static final int UP_SET_TIME_TO_IDLE = (int)26L;
+    private static final int UP_SET_TIME_TO_IDLE = (int)27L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.UP_SET_TIME_TO_IDLE = 26
+     * enum <anonymous>.UP_SET_TIME_TO_IDLE = 27
      * }
      */
     public static int UP_SET_TIME_TO_IDLE() {
@@ -275,32 +293,32 @@ public class bridge_h extends bridge_h$shared {
     public static int BRIDGE_MESSAGE_SIZE() {
         return BRIDGE_MESSAGE_SIZE;
     }
-    private static final int DOWN_NOTHING = (int)0L;
+    private static final int DOWN_EXITING = (int)0L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_NOTHING = 0
-     * }
-     */
-    public static int DOWN_NOTHING() {
-        return DOWN_NOTHING;
-    }
-    private static final int DOWN_EXITING = (int)1L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_EXITING = 1
+     * enum <anonymous>.DOWN_EXITING = 0
      * }
      */
     public static int DOWN_EXITING() {
         return DOWN_EXITING;
     }
-    private static final int DOWN_IS_EXITING = (int)2L;
+    private static final int DOWN_IS_EXITING = (int)1L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_IS_EXITING = 2
+     * enum <anonymous>.DOWN_IS_EXITING = 1
      * }
      */
     public static int DOWN_IS_EXITING() {
         return DOWN_IS_EXITING;
+    }
+    private static final int DOWN_READ = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_READ = 2
+     * }
+     */
+    public static int DOWN_READ() {
+        return DOWN_READ;
     }
     private static final int DOWN_TRIM = (int)3L;
     /**
@@ -329,158 +347,149 @@ public class bridge_h extends bridge_h$shared {
     public static int DOWN_RECLAIM() {
         return DOWN_RECLAIM;
     }
-    private static final int DOWN_EQUAL = (int)6L;
+    private static final int DOWN_RESERVE = (int)6L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_EQUAL = 6
-     * }
-     */
-    public static int DOWN_EQUAL() {
-        return DOWN_EQUAL;
-    }
-    private static final int DOWN_RETAIN_KEY = (int)7L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RETAIN_KEY = 7
-     * }
-     */
-    public static int DOWN_RETAIN_KEY() {
-        return DOWN_RETAIN_KEY;
-    }
-    private static final int DOWN_RELEASE_KEY = (int)8L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RELEASE_KEY = 8
-     * }
-     */
-    public static int DOWN_RELEASE_KEY() {
-        return DOWN_RELEASE_KEY;
-    }
-    private static final int DOWN_RETAIN_VALUE = (int)9L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RETAIN_VALUE = 9
-     * }
-     */
-    public static int DOWN_RETAIN_VALUE() {
-        return DOWN_RETAIN_VALUE;
-    }
-    private static final int DOWN_RELEASE_VALUE = (int)10L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RELEASE_VALUE = 10
-     * }
-     */
-    public static int DOWN_RELEASE_VALUE() {
-        return DOWN_RELEASE_VALUE;
-    }
-    private static final int DOWN_RELEASE_BOTH = (int)11L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RELEASE_BOTH = 11
-     * }
-     */
-    public static int DOWN_RELEASE_BOTH() {
-        return DOWN_RELEASE_BOTH;
-    }
-    private static final int DOWN_MAKE_PURGEABLE = (int)12L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 12
-     * }
-     */
-    public static int DOWN_MAKE_PURGEABLE() {
-        return DOWN_MAKE_PURGEABLE;
-    }
-    private static final int DOWN_MAKE_NONPURGEABLE = (int)13L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 13
-     * }
-     */
-    public static int DOWN_MAKE_NONPURGEABLE() {
-        return DOWN_MAKE_NONPURGEABLE;
-    }
-    private static final int DOWN_VISIT = (int)14L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_VISIT = 14
-     * }
-     */
-    public static int DOWN_VISIT() {
-        return DOWN_VISIT;
-    }
-    private static final int DOWN_ENCODE_KEY = (int)15L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_ENCODE_KEY = 15
-     * }
-     */
-    public static int DOWN_ENCODE_KEY() {
-        return DOWN_ENCODE_KEY;
-    }
-    private static final int DOWN_ENCODE_VALUE = (int)16L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_ENCODE_VALUE = 16
-     * }
-     */
-    public static int DOWN_ENCODE_VALUE() {
-        return DOWN_ENCODE_VALUE;
-    }
-    private static final int DOWN_DECODE_KEY = (int)17L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_DECODE_KEY = 17
-     * }
-     */
-    public static int DOWN_DECODE_KEY() {
-        return DOWN_DECODE_KEY;
-    }
-    private static final int DOWN_DECODE_VALUE = (int)18L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_DECODE_VALUE = 18
-     * }
-     */
-    public static int DOWN_DECODE_VALUE() {
-        return DOWN_DECODE_VALUE;
-    }
-    private static final int DOWN_RESERVE = (int)19L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.DOWN_RESERVE = 19
+     * enum <anonymous>.DOWN_RESERVE = 6
      * }
      */
     public static int DOWN_RESERVE() {
         return DOWN_RESERVE;
     }
-    private static final int DOWN_GROW_DETAILS = (int)20L;
+    private static final int DOWN_GROW_DETAILS = (int)7L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_GROW_DETAILS = 20
+     * enum <anonymous>.DOWN_GROW_DETAILS = 7
      * }
      */
     public static int DOWN_GROW_DETAILS() {
         return DOWN_GROW_DETAILS;
     }
-    private static final int DOWN_DISCARD = (int)21L;
+    private static final int DOWN_DISCARD = (int)8L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.DOWN_DISCARD = 21
+     * enum <anonymous>.DOWN_DISCARD = 8
      * }
      */
     public static int DOWN_DISCARD() {
         return DOWN_DISCARD;
     }
-    private static final int TABLE_FIRST_CHUNK = (int)32L;
+    private static final int DOWN_EQUAL = (int)9L;
     /**
      * {@snippet lang=c :
-     * enum <anonymous>.TABLE_FIRST_CHUNK = 32
+     * enum <anonymous>.DOWN_EQUAL = 9
      * }
      */
-    public static int TABLE_FIRST_CHUNK() {
-        return TABLE_FIRST_CHUNK;
+    public static int DOWN_EQUAL() {
+        return DOWN_EQUAL;
+    }
+    private static final int DOWN_RETAIN_KEY = (int)10L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_RETAIN_KEY = 10
+     * }
+     */
+    public static int DOWN_RETAIN_KEY() {
+        return DOWN_RETAIN_KEY;
+    }
+    private static final int DOWN_RELEASE_KEY = (int)11L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_RELEASE_KEY = 11
+     * }
+     */
+    public static int DOWN_RELEASE_KEY() {
+        return DOWN_RELEASE_KEY;
+    }
+    private static final int DOWN_RETAIN_VALUE = (int)12L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_RETAIN_VALUE = 12
+     * }
+     */
+    public static int DOWN_RETAIN_VALUE() {
+        return DOWN_RETAIN_VALUE;
+    }
+    private static final int DOWN_RELEASE_VALUE = (int)13L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_RELEASE_VALUE = 13
+     * }
+     */
+    public static int DOWN_RELEASE_VALUE() {
+        return DOWN_RELEASE_VALUE;
+    }
+    private static final int DOWN_RELEASE_BOTH = (int)14L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_RELEASE_BOTH = 14
+     * }
+     */
+    public static int DOWN_RELEASE_BOTH() {
+        return DOWN_RELEASE_BOTH;
+    }
+    private static final int DOWN_MAKE_PURGEABLE = (int)15L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_MAKE_PURGEABLE = 15
+     * }
+     */
+    public static int DOWN_MAKE_PURGEABLE() {
+        return DOWN_MAKE_PURGEABLE;
+    }
+    private static final int DOWN_MAKE_NONPURGEABLE = (int)16L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_MAKE_NONPURGEABLE = 16
+     * }
+     */
+    public static int DOWN_MAKE_NONPURGEABLE() {
+        return DOWN_MAKE_NONPURGEABLE;
+    }
+    private static final int DOWN_VISIT = (int)17L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_VISIT = 17
+     * }
+     */
+    public static int DOWN_VISIT() {
+        return DOWN_VISIT;
+    }
+    private static final int DOWN_ENCODE_KEY = (int)18L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_ENCODE_KEY = 18
+     * }
+     */
+    public static int DOWN_ENCODE_KEY() {
+        return DOWN_ENCODE_KEY;
+    }
+    private static final int DOWN_ENCODE_VALUE = (int)19L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_ENCODE_VALUE = 19
+     * }
+     */
+    public static int DOWN_ENCODE_VALUE() {
+        return DOWN_ENCODE_VALUE;
+    }
+    private static final int DOWN_DECODE_KEY = (int)20L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_DECODE_KEY = 20
+     * }
+     */
+    public static int DOWN_DECODE_KEY() {
+        return DOWN_DECODE_KEY;
+    }
+    private static final int DOWN_DECODE_VALUE = (int)21L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.DOWN_DECODE_VALUE = 21
+     * }
+     */
+    public static int DOWN_DECODE_VALUE() {
+        return DOWN_DECODE_VALUE;
     }
 }
 

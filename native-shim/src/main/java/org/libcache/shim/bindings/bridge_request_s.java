@@ -23,7 +23,7 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
  *     uint64_t number;
  *     uint64_t milliseconds;
  *     uint64_t slot;
- *     uint64_t text[4];
+ *     table_text_t text;
  *     char *message;
  * }
  * }
@@ -43,7 +43,7 @@ public class bridge_request_s {
         bridge_h.C_LONG.withName("number"),
         bridge_h.C_LONG.withName("milliseconds"),
         bridge_h.C_LONG.withName("slot"),
-        MemoryLayout.sequenceLayout(4, bridge_h.C_LONG).withName("text"),
+        table_text_s.layout().withName("text"),
         bridge_h.C_POINTER.withName("message")
     ).withName("bridge_request_s");
 
@@ -406,15 +406,15 @@ public class bridge_request_s {
         struct.set(slot$LAYOUT, slot$OFFSET, fieldValue);
     }
 
-    private static final SequenceLayout text$LAYOUT = (SequenceLayout)$LAYOUT.select(groupElement("text"));
+    private static final GroupLayout text$LAYOUT = (GroupLayout)$LAYOUT.select(groupElement("text"));
 
     /**
      * Layout for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
-    public static final SequenceLayout text$layout() {
+    public static final GroupLayout text$layout() {
         return text$LAYOUT;
     }
 
@@ -423,7 +423,7 @@ public class bridge_request_s {
     /**
      * Offset for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
     public static final long text$offset() {
@@ -433,7 +433,7 @@ public class bridge_request_s {
     /**
      * Getter for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
     public static MemorySegment text(MemorySegment struct) {
@@ -443,44 +443,11 @@ public class bridge_request_s {
     /**
      * Setter for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
     public static void text(MemorySegment struct, MemorySegment fieldValue) {
         MemorySegment.copy(fieldValue, 0L, struct, text$OFFSET, text$LAYOUT.byteSize());
-    }
-
-    private static long[] text$DIMS = { 4 };
-
-    /**
-     * Dimensions for array field:
-     * {@snippet lang=c :
-     * uint64_t text[4]
-     * }
-     */
-    public static long[] text$dimensions() {
-        return text$DIMS;
-    }
-    private static final VarHandle text$ELEM_HANDLE = text$LAYOUT.varHandle(sequenceElement());
-
-    /**
-     * Indexed getter for field:
-     * {@snippet lang=c :
-     * uint64_t text[4]
-     * }
-     */
-    public static long text(MemorySegment struct, long index0) {
-        return (long)text$ELEM_HANDLE.get(struct, text$OFFSET, index0);
-    }
-
-    /**
-     * Indexed setter for field:
-     * {@snippet lang=c :
-     * uint64_t text[4]
-     * }
-     */
-    public static void text(MemorySegment struct, long index0, long fieldValue) {
-        text$ELEM_HANDLE.set(struct, text$OFFSET, index0, fieldValue);
     }
 
     private static final AddressLayout message$LAYOUT = (AddressLayout)$LAYOUT.select(groupElement("message"));

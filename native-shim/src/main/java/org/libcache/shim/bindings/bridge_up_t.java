@@ -14,7 +14,7 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
 
 /**
  * {@snippet lang=c :
- * typedef int32_t (*bridge_up_t)(uintptr_t)
+ * typedef int (*bridge_up_t)(uint64_t, uint32_t, uintptr_t)
  * }
  */
 public final class bridge_up_t {
@@ -27,10 +27,12 @@ public final class bridge_up_t {
      * The function pointer signature, expressed as a functional interface
      */
     public interface Function {
-        int apply(long request);
+        int apply(long handle, int op, long request);
     }
 
     private static final FunctionDescriptor $DESC = FunctionDescriptor.of(
+        bridge_h.C_INT,
+        bridge_h.C_LONG,
         bridge_h.C_INT,
         bridge_h.C_LONG
     );
@@ -57,9 +59,9 @@ public final class bridge_up_t {
     /**
      * Invoke the upcall stub {@code funcPtr}, with given parameters
      */
-    public static int invoke(MemorySegment funcPtr, long request) {
+    public static int invoke(MemorySegment funcPtr, long handle, int op, long request) {
         try {
-            return (int) DOWN$MH.invokeExact(funcPtr, request);
+            return (int) DOWN$MH.invokeExact(funcPtr, handle, op, request);
         } catch (Error | RuntimeException ex) {
             throw ex;
         } catch (Throwable ex$) {

@@ -20,7 +20,7 @@ import static java.lang.foreign.MemoryLayout.PathElement.*;
  *     int32_t next;
  *     uintptr_t key;
  *     uintptr_t value;
- *     uint64_t text[4];
+ *     table_text_t text;
  * }
  * }
  */
@@ -36,7 +36,7 @@ public class table_slot_s {
         bridge_h.C_INT.withName("next"),
         bridge_h.C_LONG.withName("key"),
         bridge_h.C_LONG.withName("value"),
-        MemoryLayout.sequenceLayout(4, bridge_h.C_LONG).withName("text")
+        table_text_s.layout().withName("text")
     ).withName("table_slot_s");
 
     /**
@@ -266,15 +266,15 @@ public class table_slot_s {
         struct.set(value$LAYOUT, value$OFFSET, fieldValue);
     }
 
-    private static final SequenceLayout text$LAYOUT = (SequenceLayout)$LAYOUT.select(groupElement("text"));
+    private static final GroupLayout text$LAYOUT = (GroupLayout)$LAYOUT.select(groupElement("text"));
 
     /**
      * Layout for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
-    public static final SequenceLayout text$layout() {
+    public static final GroupLayout text$layout() {
         return text$LAYOUT;
     }
 
@@ -283,7 +283,7 @@ public class table_slot_s {
     /**
      * Offset for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
     public static final long text$offset() {
@@ -293,7 +293,7 @@ public class table_slot_s {
     /**
      * Getter for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
     public static MemorySegment text(MemorySegment struct) {
@@ -303,44 +303,11 @@ public class table_slot_s {
     /**
      * Setter for field:
      * {@snippet lang=c :
-     * uint64_t text[4]
+     * table_text_t text
      * }
      */
     public static void text(MemorySegment struct, MemorySegment fieldValue) {
         MemorySegment.copy(fieldValue, 0L, struct, text$OFFSET, text$LAYOUT.byteSize());
-    }
-
-    private static long[] text$DIMS = { 4 };
-
-    /**
-     * Dimensions for array field:
-     * {@snippet lang=c :
-     * uint64_t text[4]
-     * }
-     */
-    public static long[] text$dimensions() {
-        return text$DIMS;
-    }
-    private static final VarHandle text$ELEM_HANDLE = text$LAYOUT.varHandle(sequenceElement());
-
-    /**
-     * Indexed getter for field:
-     * {@snippet lang=c :
-     * uint64_t text[4]
-     * }
-     */
-    public static long text(MemorySegment struct, long index0) {
-        return (long)text$ELEM_HANDLE.get(struct, text$OFFSET, index0);
-    }
-
-    /**
-     * Indexed setter for field:
-     * {@snippet lang=c :
-     * uint64_t text[4]
-     * }
-     */
-    public static void text(MemorySegment struct, long index0, long fieldValue) {
-        text$ELEM_HANDLE.set(struct, text$OFFSET, index0, fieldValue);
     }
 
     /**
