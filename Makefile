@@ -23,7 +23,7 @@ demo: all
 test:
 	@scripts/find-jdk >/dev/null
 	@scripts/need c++ cmake pkg-config python3 groff git restic script zsh fish git-lfs \
-	  redis-server openssl clang Block.h gdb valgrind qemu-x86_64
+	  redis-server openssl clang Block.h sanitizer/clang gdb valgrind qemu-x86_64
 	scripts/mvn verify
 
 install: all
