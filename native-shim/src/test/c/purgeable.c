@@ -139,12 +139,49 @@ static void offered_pages_do_not_count(void) {
   CHECK(process_status("RssAnon:") < 100L * 1024);
 }
 
+static int count_mappings(void) {
+  FILE *maps = fopen("/proc/self/maps", "re");
+  CHECK(maps);
+  int lines = 0;
+  for (int c = fgetc(maps); c != EOF; c = fgetc(maps)) {
+    lines += c == '\n';
+  }
+  fclose(maps);
+  return lines;
+}
+
+static void scattered_blocks_share_mappings(void) {
+  enum { BLOCKS = 10000 };
+  static char *blocks[BLOCKS];
+  int before = count_mappings();
+  for (int round = 0; round < 2; round++) {
+    for (size_t i = 0; i < BLOCKS; i += 1 + (size_t)round) {
+      size_t size = 1 + i * 7 % 15000;
+      blocks[i] = cache_purgeable_alloc(size);
+      CHECK(is_filled(blocks[i], size, 0));
+      memset(blocks[i], 7, size);
+    }
+    long full = process_status("RssAnon:");
+    for (size_t i = 0; i < BLOCKS; i += 2) {
+      cache_release_cb_purgeable(blocks[i], NULL);
+    }
+    CHECK(count_mappings() < before + 50 && process_status("RssAnon:") < full * 2 / 3);
+  }
+  long mapped = process_status("VmSize:");
+  for (size_t i = 1; i < BLOCKS; i += 2) {
+    CHECK(is_filled(blocks[i], 1 + i * 7 % 15000, 7));
+    cache_release_cb_purgeable(blocks[i], NULL);
+  }
+  CHECK(process_status("VmSize:") < mapped - 64L * 1024);
+}
+
 int main(int argc, char **argv) {
   static const scenario_t scenarios[] = {SCENARIO(a_lost_page_is_a_miss),
                                          SCENARIO(racing_the_kernel),
                                          SCENARIO(setting_an_offered_block_takes_it_back),
                                          SCENARIO(other_pointers_are_left_alone),
                                          SCENARIO(offered_pages_do_not_count),
+                                         SCENARIO(scattered_blocks_share_mappings),
                                          {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

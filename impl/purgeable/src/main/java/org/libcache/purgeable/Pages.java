@@ -6,11 +6,13 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
+import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 
 /** Linux's calls on anonymous pages. */
 final class Pages {
   static final int MADV_FREE = 8;
+  static final int MADV_NOHUGEPAGE = 15;
 
   private static final int MADV_DONTNEED = 4;
   private static final int PROT_READ_WRITE = 0x1 | 0x2;
@@ -43,12 +45,16 @@ final class Pages {
 
   static void unmap(long address, long bytes) {
     try {
-      // This fails if it would split a mapping and the process has too many.
-      if ((int) MUNMAP.invokeExact(address, bytes) != 0) {
-        advise(address, bytes, MADV_DONTNEED);
-      }
+      int unused = (int) MUNMAP.invokeExact(address, bytes); // They have been cleared anyway.
     } catch (Throwable e) {
       throw unchecked(e);
+    }
+  }
+
+  /** Returns the pages' memory to the system, which it cannot take if the host has locked it. */
+  static void clear(long address, long bytes) {
+    if (!advise(address, bytes, MADV_DONTNEED)) {
+      MemorySegment.ofAddress(address).reinterpret(bytes).fill((byte) 0);
     }
   }
 

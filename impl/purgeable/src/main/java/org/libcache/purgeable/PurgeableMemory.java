@@ -46,10 +46,8 @@ public final class PurgeableMemory implements AutoCloseable {
     long count = Math.max(1, Math.ceilDiv(size, Pages.SIZE));
     firstWords = new long[(int) Math.min(count, Integer.MAX_VALUE)];
     long bytes = count * Pages.SIZE;
-    long address = Pages.map(bytes);
-    pages =
-        MemorySegment.ofAddress(address)
-            .reinterpret(bytes, arena, _ -> Pages.unmap(address, bytes));
+    Mapping.Place place = Mapping.take(bytes);
+    pages = MemorySegment.ofAddress(place.address()).reinterpret(bytes, arena, _ -> place.free());
   }
 
   /**

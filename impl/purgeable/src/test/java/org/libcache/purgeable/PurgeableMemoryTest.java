@@ -6,7 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -62,6 +65,29 @@ class PurgeableMemoryTest {
       assertThat(Pages.advise(address + 100L * Pages.SIZE, Pages.SIZE, MADV_PAGEOUT)).isTrue();
     }
     assertThat(cache.stats().evictions(EvictionCause.PURGED)).isPositive();
+  }
+
+  @Test
+  void scatteredBlocksShareMappingsAndStartAsZeros() throws IOException {
+    Path maps = Path.of("/proc/self/maps");
+    int before = Files.readAllLines(maps).size();
+    PurgeableMemory[] blocks = new PurgeableMemory[2000];
+    for (int round = 0; round < 2; round++) {
+      for (int i = 0; i < blocks.length; i += 1 + round) {
+        blocks[i] = PurgeableMemory.allocate(1 + i * 7 % 9000);
+        byte[] zeros = new byte[1 + i * 7 % 9000];
+        assertThat(blocks[i].segment().mismatch(MemorySegment.ofArray(zeros))).isEqualTo(-1);
+        blocks[i].segment().fill((byte) 7);
+      }
+      for (int i = 0; i < blocks.length; i += 2) {
+        blocks[i].close();
+      }
+      assertThat(Files.readAllLines(maps)).hasSizeLessThan(before + 100);
+    }
+    for (int i = 1; i < blocks.length; i += 2) {
+      assertThat(blocks[i].segment().get(JAVA_BYTE, i * 7 % 9000)).isEqualTo((byte) 7);
+      blocks[i].close();
+    }
   }
 
   @Test
