@@ -33,11 +33,11 @@ static cache_stats_t stats_of(cache_t *cache) {
 
 static void check_size(cache_t *cache, size_t size) {
   cache_stats_t stats = stats_of(cache);
-  size_t peak = (size_t)process_status("VmHWM:") / 1024;
+  size_t peak = (size_t)(process_status("VmHWM:") - process_status("RssFile:")) / 1024;
   size_t cached = stats.values * size / MIB;
   printf("peak %zu MiB, cached %zu MiB\n", peak, cached);
   fflush(stdout);
-  CHECK(peak < 512 * 11 / 10 && cached >= 128);
+  CHECK(peak < 512 * 21 / 20 && cached >= 128);
   CHECK(stats.evictions > 0 && stats.evictions == stats.evictions_memory_pressure);
 }
 
@@ -132,6 +132,20 @@ static void an_idle_cache_makes_room_for_the_host(void) {
   CHECK(hosts && stats_of(idle).values > 128);
 }
 
+static void the_host_grows_steadily_beside_an_idle_cache(void) {
+  cache_t *cache = freeing_cache(cache_release_cb_free);
+  while (process_status("RssAnon:") < 440L * 1024) {
+    push(cache, MIB, MIB, 0);
+  }
+  static char *volatile hosts[200];
+  for (int i = 0; i < 200; i++) {
+    hosts[i] = memset(malloc(MIB), 1, MIB);
+    usleep(10000);
+  }
+  CHECK(hosts[0]);
+  check_size(cache, MIB);
+}
+
 static void simulate_critical(void *value, void *user_data) {
   (void)value, (void)user_data;
   cache_simulate_memory_warning_event(4);
@@ -166,6 +180,7 @@ int main(int argc, char **argv) {
                                          SCENARIO(cost_zero),
                                          SCENARIO(small_values),
                                          SCENARIO(several_writers),
+                                         SCENARIO(the_host_grows_steadily_beside_an_idle_cache),
                                          SCENARIO(a_table_is_small_and_its_memory_comes_back),
                                          SCENARIO(a_held_values_other_keys_are_shed),
                                          SCENARIO(an_idle_cache_makes_room_for_the_host),

@@ -9,6 +9,7 @@ import org.libcache.CacheException;
 import org.libcache.Errno;
 import org.libcache.MemoryPressure;
 import org.libcache.core.gauge.KernelFile;
+import org.libcache.core.pressure.MemoryLimit;
 import org.libcache.core.pressure.PressureMonitor;
 import org.libcache.core.support.Log;
 import org.libcache.shim.bindings.bridge_h;
@@ -30,7 +31,7 @@ final class Bridge {
 
   private Bridge(boolean joined, String memoryLimit) {
     this.heap = new Heap(!joined);
-    this.monitor = PressureMonitor.ofProcess(memoryLimit, this::giveBack);
+    this.monitor = PressureMonitor.ofProcess(MemoryLimit.configured(memoryLimit), this::giveBack);
   }
 
   /**

@@ -14,7 +14,14 @@ class MemoryIT {
   private static final String LIMIT = "LIBCACHE_MEMORY_LIMIT";
 
   @ParameterizedTest
-  @ValueSource(strings = {"honest_costs", "cost_zero", "small_values", "several_writers"})
+  @ValueSource(
+      strings = {
+        "honest_costs",
+        "cost_zero",
+        "small_values",
+        "several_writers",
+        "the_host_grows_steadily_beside_an_idle_cache"
+      })
   void aStreamStaysUnderTheCeilingAndKeepsTheCacheFull(String name) {
     assertThat(scenario("pressure.c", name).with(LIMIT, "512M").output()).startsWith("peak ");
   }
@@ -53,7 +60,8 @@ class MemoryIT {
         "racing_the_kernel",
         "setting_an_offered_block_takes_it_back",
         "other_pointers_are_left_alone",
-        "offered_pages_do_not_count"
+        "offered_pages_do_not_count",
+        "scattered_blocks_share_mappings"
       })
   void purgeableMemory(String name) {
     scenario("purgeable.c", name).with(LIMIT, "128M").succeedsSilently();

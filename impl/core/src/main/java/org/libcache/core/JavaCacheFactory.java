@@ -4,6 +4,7 @@ import org.jspecify.annotations.Nullable;
 import org.libcache.Cache;
 import org.libcache.CacheAttributes;
 import org.libcache.MemoryPressure;
+import org.libcache.core.gauge.DirectGauge;
 import org.libcache.core.pressure.MemoryLimit;
 import org.libcache.core.pressure.PressureMonitor;
 import org.libcache.spi.CacheFactory;
@@ -11,8 +12,9 @@ import org.libcache.spi.CacheFactory;
 /** The service by which {@link Cache} reaches the engine. */
 public final class JavaCacheFactory implements CacheFactory {
   private static final long CEILING = MemoryLimit.configured(System.getenv(MemoryLimit.VARIABLE));
+  private static final DirectGauge DIRECT = new DirectGauge();
   private static final PressureMonitor MONITOR =
-      PressureMonitor.ofProcess(CEILING, JavaCacheFactory::giveBack);
+      PressureMonitor.ofProcess(CEILING, JavaCacheFactory::giveBack, DIRECT);
 
   /** For {@link java.util.ServiceLoader}. */
   public JavaCacheFactory() {}
@@ -35,7 +37,11 @@ public final class JavaCacheFactory implements CacheFactory {
   /** A heap that may outgrow the ceiling would sooner do that than collect what was evicted. */
   private static void giveBack() {
     Runtime runtime = Runtime.getRuntime();
-    if (CEILING > 0 && runtime.maxMemory() > CEILING && runtime.totalMemory() > CEILING / 2) {
+    if (DIRECT.matters()) {
+      DIRECT.giveBack();
+    } else if (CEILING > 0
+        && runtime.maxMemory() > CEILING
+        && runtime.totalMemory() > CEILING / 2) {
       System.gc();
     }
   }

@@ -164,7 +164,7 @@ class PressureMonitorTest {
   void othersFreeingMemoryIsNoReasonToShed() {
     var cache = newCache();
     write(cache, 800, 1, true);
-    hosts = 980 * MIB;
+    hosts = 970 * MIB;
     pass(2);
     long count = cache.stats().count();
     for (; hosts > 900 * MIB; hosts -= 15 * MIB) {

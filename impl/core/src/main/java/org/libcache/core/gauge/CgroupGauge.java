@@ -11,17 +11,27 @@ final class CgroupGauge implements Gauge {
 
   /** These are read only where there is a limit, which may be set at any time. */
   private static final List<String> VERSION_1_FILES =
-      List.of("memory.limit_in_bytes", "memory.usage_in_bytes", "memory.stat");
+      List.of(
+          "memory.limit_in_bytes",
+          "memory.usage_in_bytes",
+          "memory.kmem.usage_in_bytes",
+          "memory.stat");
 
   private static final List<String> VERSION_2_FILES =
       List.of("memory.current", "memory.stat", "memory.pressure");
 
+  /** What a cgroup is charged for. A figure that the kernel does not give is negative. */
+  private record Charge(
+      long total, long activeFile, long inactiveFile, long cache, long shmem, long slab) {}
+
   private final File root;
+  private final OwnMemory own;
   private String membership = "";
   private @Nullable Cgroup cgroup;
 
   CgroupGauge(File root) {
     this.root = root;
+    this.own = new OwnMemory(root);
   }
 
   @Override
@@ -48,47 +58,75 @@ final class CgroupGauge implements Gauge {
 
   private @Nullable Reading version1(Cgroup group) {
     // This is the least limit that applies, even from an ancestor that is not mounted.
-    File own = group.directories().get(0);
+    File nearest = group.directories().get(0);
     long inherited =
-        limit(KernelFile.read(own, "memory.stat").number("hierarchical_memory_limit "));
+        limit(KernelFile.read(nearest, "memory.stat").number("hierarchical_memory_limit "));
     if (inherited == UNLIMITED) {
       return null;
     }
+    int stalls = KernelFile.read(root, "proc/pressure/memory").stallPercent();
     Reading tightest = null;
     for (File directory : group.directories()) {
-      long limit = directory.equals(own) ? inherited : limit(directory, "memory.limit_in_bytes");
-      tightest = tighter(tightest, measure(directory, limit, "memory.usage_in_bytes", "total_"));
-    }
-    return withStalls(tightest, root, "proc/pressure/memory");
-  }
-
-  private static @Nullable Reading version2(Cgroup group) {
-    Reading tightest = null;
-    for (File directory : group.directories()) {
-      long limit = Math.min(limit(directory, "memory.max"), limit(directory, "memory.high"));
-      Reading reading = measure(directory, limit, "memory.current", "");
-      tightest = tighter(tightest, withStalls(reading, directory, "memory.pressure"));
+      long limit =
+          directory.equals(nearest) ? inherited : limit(directory, "memory.limit_in_bytes");
+      // A lesser one is that of an ancestor which does not count its children.
+      if (limit != UNLIMITED && limit >= inherited) {
+        tightest = tighter(tightest, measureVersion1(directory, limit, stalls));
+      }
     }
     return tightest;
   }
 
-  private static @Nullable Reading measure(
-      File directory, long limit, String usage, String prefix) {
-    if (limit == UNLIMITED) {
-      return null;
-    }
-    long charged = KernelFile.read(directory, usage).number();
+  /** Kernel memory is one figure here. It is large only when it is dentries and inodes. */
+  private @Nullable Reading measureVersion1(File directory, long limit, int stalls) {
     KernelFile stat = KernelFile.read(directory, "memory.stat");
-    long active = stat.number(prefix + "active_file ");
-    long inactive = stat.number(prefix + "inactive_file ");
-    if (charged < 0 || active < 0 || inactive < 0) {
+    var charge =
+        new Charge(
+            KernelFile.read(directory, "memory.usage_in_bytes").number(),
+            stat.number("total_active_file "),
+            stat.number("total_inactive_file "),
+            stat.number("total_cache "),
+            stat.number("total_shmem "),
+            KernelFile.read(directory, "memory.kmem.usage_in_bytes").number());
+    return measure(charge, limit, stalls);
+  }
+
+  private @Nullable Reading version2(Cgroup group) {
+    Reading tightest = null;
+    for (File directory : group.directories()) {
+      long limit = Math.min(limit(directory, "memory.max"), limit(directory, "memory.high"));
+      if (limit != UNLIMITED) {
+        tightest = tighter(tightest, measureVersion2(directory, limit));
+      }
+    }
+    return tightest;
+  }
+
+  private @Nullable Reading measureVersion2(File directory, long limit) {
+    KernelFile stat = KernelFile.read(directory, "memory.stat");
+    var charge =
+        new Charge(
+            KernelFile.read(directory, "memory.current").number(),
+            stat.number("active_file "),
+            stat.number("inactive_file "),
+            stat.number("file "),
+            stat.number("shmem "),
+            stat.number("slab_reclaimable "));
+    return measure(charge, limit, KernelFile.read(directory, "memory.pressure").stallPercent());
+  }
+
+  private @Nullable Reading measure(Charge charge, long limit, int stalls) {
+    if (charge.total < 0 || charge.activeFile < 0 || charge.inactiveFile < 0) {
       return null;
     }
-    long used = charged;
-    for (long reclaimable : new long[] {active, inactive, stat.number("slab_reclaimable ")}) {
+    long used = charge.total;
+    for (long reclaimable : new long[] {charge.activeFile, charge.inactiveFile, charge.slab}) {
       used = Math.max(0, used - Math.max(0, reclaimable));
     }
-    return Reading.of(used, limit);
+    long files = charge.cache - Math.max(0, charge.shmem);
+    long misfiled =
+        charge.cache < 0 ? 0 : Math.max(0, charge.activeFile + charge.inactiveFile - files);
+    return own.complete(Reading.of(used, limit).withStalls(stalls), misfiled);
   }
 
   private static long limit(File directory, String name) {
@@ -97,13 +135,6 @@ final class CgroupGauge implements Gauge {
 
   private static long limit(long number) {
     return number <= 0 ? UNLIMITED : Math.min(number, UNLIMITED);
-  }
-
-  private static @Nullable Reading withStalls(
-      @Nullable Reading reading, File directory, String name) {
-    return reading == null
-        ? null
-        : reading.withStalls(KernelFile.read(directory, name).stallPercent());
   }
 
   private static @Nullable Reading tighter(@Nullable Reading first, @Nullable Reading second) {

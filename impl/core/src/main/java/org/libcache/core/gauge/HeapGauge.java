@@ -48,7 +48,7 @@ final class HeapGauge implements Gauge {
       if (collector != null) {
         collector.noteAtMost(occupied);
       }
-      return new Reading(occupied, mark, margin, safeNanos, false);
+      return new Reading(occupied, occupied, mark, margin, safeNanos, false);
     }
     if (collector == null) {
       collector = new Collector();
@@ -57,7 +57,7 @@ final class HeapGauge implements Gauge {
     long used = collector.afterOldCollections(survived);
     boolean isHigh = occupied > mark + (isBusy(occupied, margin / 8) ? 0 : limit / 10);
     boolean inDoubt = isHigh && (!collector.hasEden || survived > limit / 2);
-    return new Reading(used, mark, margin, safeNanos, inDoubt);
+    return new Reading(used, used, mark, margin, safeNanos, inDoubt);
   }
 
   /** A quiet program may not collect for hours, so its garbage gets more benefit of the doubt. */

@@ -4,12 +4,14 @@ package org.libcache.core.gauge;
  * One measurement, in bytes.
  *
  * @param used what is known to be in use
+ * @param own the part of that which is this process's; far below the mark, perhaps more
  * @param mark above this, memory is short
  * @param margin how far below the mark to shed
  * @param safeNanos how long it must take any program to get well past the mark
  * @param inDoubt whether memory may be short though {@code used} does not show it yet
  */
-public record Reading(long used, long mark, long margin, long safeNanos, boolean inDoubt) {
+public record Reading(
+    long used, long own, long mark, long margin, long safeNanos, boolean inDoubt) {
   /** About the fastest that a program can fill pages that the kernel must first give it. */
   private static final long BYTES_PER_NANOSECOND = 8;
 
@@ -18,16 +20,21 @@ public record Reading(long used, long mark, long margin, long safeNanos, boolean
   /** Returns a reading whose mark is a tenth below the limit, or 1 GiB if that is less. */
   public static Reading of(long used, long limit) {
     long margin = Math.max(1, Math.min(limit / 10, MAX_MARGIN));
-    return of(used, limit - margin, margin);
+    return of(used, used, limit - margin, margin);
   }
 
-  private static Reading of(long used, long mark, long margin) {
-    return new Reading(
-        used,
-        mark,
-        margin,
-        Math.max(margin / 8, mark + margin / 4 - used) / BYTES_PER_NANOSECOND,
-        false);
+  private static Reading of(long used, long own, long mark, long margin) {
+    long room = Math.max(margin / 8, mark + margin / 4 - used);
+    return new Reading(used, own, mark, margin, room / BYTES_PER_NANOSECOND, false);
+  }
+
+  /** Returns the same, with only this much of the use being the process's. */
+  public Reading withOwn(long bytes) {
+    return of(used, Math.min(bytes, used), mark, margin);
+  }
+
+  Reading plus(long bytes) {
+    return of(used + bytes, own + bytes, mark, margin);
   }
 
   /**
@@ -36,11 +43,16 @@ public record Reading(long used, long mark, long margin, long safeNanos, boolean
    * may be another container's.
    */
   Reading withStalls(int percent) {
-    return of(used, mark - margin * Math.min(percent / 10, 3), margin);
+    return of(used, own, mark - margin * Math.min(percent / 10, 3), margin);
   }
 
   /** Returns how far the use is above the mark; negative if it is below. */
   public long excess() {
     return used - mark;
+  }
+
+  /** Says whether the limit itself is near. */
+  public boolean isCritical() {
+    return excess() > margin / 4 * 3;
   }
 }

@@ -13,6 +13,8 @@ import org.libcache.core.support.Daemons;
  * either keeps it or starts the next, and two never work at once.
  */
 final class MonitorThread implements Runnable {
+  static final long FIRST_SLEEP_NANOS = 200_000_000L;
+
   private static final long RETRY_NANOS = 200_000_000L;
   private static final long CHORE_NANOS = 1_000_000_000L;
 
@@ -74,7 +76,7 @@ final class MonitorThread implements Runnable {
 
   @Override
   public void run() {
-    long sleep = RETRY_NANOS;
+    long sleep = FIRST_SLEEP_NANOS;
     for (boolean goesOn = true; goesOn; ) {
       Thread.interrupted(); // A callback may have set it, and parking would then be a spin.
       LockSupport.parkNanos(chore == null ? sleep : Math.min(sleep, CHORE_NANOS));

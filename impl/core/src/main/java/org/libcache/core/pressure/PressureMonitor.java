@@ -3,6 +3,7 @@ package org.libcache.core.pressure;
 import java.io.File;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -48,6 +49,7 @@ public final class PressureMonitor implements GrowthGate {
   private volatile Shortage.@Nullable Order pending;
   private volatile boolean forbidsGrowth;
   private volatile long dueAt;
+  private volatile long wakesAt;
 
   /** Whether the thread is, or may be about to be, asleep for minutes. */
   private volatile boolean isResting;
@@ -58,6 +60,7 @@ public final class PressureMonitor implements GrowthGate {
     this.clock = clock;
     this.giveBack = giveBack;
     this.dueAt = clock.getAsLong();
+    this.wakesAt = dueAt + MonitorThread.FIRST_SLEEP_NANOS;
     for (Gauge gauge : gauges) {
       shortages.add(new Shortage(gauge, dueAt));
     }
@@ -67,16 +70,14 @@ public final class PressureMonitor implements GrowthGate {
   /**
    * Returns a monitor of this process's memory. There should be only one.
    *
-   * @param memoryLimit the value of {@code LIBCACHE_MEMORY_LIMIT}
+   * @param ceiling the limit on its resident memory, or 0 for none
    * @param giveBack asks allocators to return to the system what shedding has freed
+   * @param others any gauges besides the system's and the heap's
    */
-  public static PressureMonitor ofProcess(@Nullable String memoryLimit, Runnable giveBack) {
-    return ofProcess(MemoryLimit.configured(memoryLimit), giveBack);
-  }
-
-  public static PressureMonitor ofProcess(long ceiling, Runnable giveBack) {
+  public static PressureMonitor ofProcess(long ceiling, Runnable giveBack, Gauge... others) {
     List<Gauge> gauges = Gauge.ofSystem(new File("/"), ceiling);
     gauges.add(Gauge.ofHeap());
+    Collections.addAll(gauges, others);
     return new PressureMonitor(gauges, System::nanoTime, giveBack, true);
   }
 
@@ -196,6 +197,7 @@ public final class PressureMonitor implements GrowthGate {
       reading.lock();
       try {
         unmet = assess(false);
+        wakeIfSleepingTooLong(now);
       } finally {
         reading.unlock();
       }
@@ -214,6 +216,12 @@ public final class PressureMonitor implements GrowthGate {
 
   /** Does whatever is due, and returns how long there will be nothing more. */
   public long work() {
+    long sleep = workOnce();
+    wakesAt = now() + sleep;
+    return sleep;
+  }
+
+  private long workOnce() {
     MemoryPressure level = simulated.getAndSet(null);
     if (level != null) {
       simulate(level, false);
@@ -270,13 +278,25 @@ public final class PressureMonitor implements GrowthGate {
       if (pending == null) {
         assess(afterOrder);
       }
-      long sleep = LONGEST_SLEEP_NANOS;
-      for (Shortage shortage : shortages) {
-        sleep = Math.min(sleep, shortage.idleNanos());
-      }
-      return sleep;
+      return idleNanos();
     } finally {
       reading.unlock();
+    }
+  }
+
+  private long idleNanos() {
+    long sleep = LONGEST_SLEEP_NANOS;
+    for (Shortage shortage : shortages) {
+      sleep = Math.min(sleep, shortage.pace.idleNanos());
+    }
+    return sleep;
+  }
+
+  /** A writer may have come near the mark since the thread chose how long to sleep. */
+  private void wakeIfSleepingTooLong(long now) {
+    if (monitorsWhenIdle && wakesAt - now > 2 * idleNanos()) {
+      wakesAt = now;
+      wake();
     }
   }
 
@@ -287,15 +307,15 @@ public final class PressureMonitor implements GrowthGate {
     long nextDue = now() + LONGEST_SLEEP_NANOS;
     for (Shortage shortage : shortages) {
       long now = now();
-      if (all || now - shortage.dueAt() >= 0) {
+      if (all || now - shortage.pace.dueAt() >= 0) {
         Shortage.Order order = shortage.assess(now, pending != null);
-        shortage.schedule(now());
+        shortage.pace.schedule(now());
         if (order != null && (largest == null || order.fraction() > largest.fraction())) {
           largest = order;
         }
       }
       forbids |= shortage.forbidsGrowth(now);
-      nextDue = shortage.dueAt() - nextDue < 0 ? shortage.dueAt() : nextDue;
+      nextDue = shortage.pace.dueAt() - nextDue < 0 ? shortage.pace.dueAt() : nextDue;
     }
     forbidsGrowth = forbids;
     dueAt = nextDue;

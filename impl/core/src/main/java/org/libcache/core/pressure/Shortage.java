@@ -5,20 +5,18 @@ import org.libcache.core.gauge.Gauge;
 import org.libcache.core.gauge.Reading;
 
 /**
- * Decides from one gauge when to read it next, how much to shed, and whether caches may grow.
+ * Decides from one gauge how much to shed, and whether caches may grow. Costs need not be bytes, so
+ * it goes by what happens to the process's own memory, which no neighbour disturbs.
  *
- * <p>Costs need not be bytes, so it knows only what the gauge shows. When use passes the mark, it
- * sheds the share of the values that the overshoot, plus a margin, is of the use. If use then:
- *
- * <ul>
- *   <li>falls below the mark, the shortage is over;
- *   <li>falls less, it sheds again, by what the fall showed a value to be worth;
- *   <li>rises, it sheds for the rise alone, and twice as keenly each time that caches were not
- *       growing;
- *   <li>stays, then the allocator keeps what was freed, or the memory is not the caches'. More
- *       eviction would gain nothing. Caches stop growing for a while, four times longer each time,
- *       because each try at growth may raise the use for good.
- * </ul>
+ * <ol>
+ *   <li>When use passes the mark, the process owes its share of the way back to a margin below it.
+ *       Near the limit it owes the whole way.
+ *   <li>It sheds until that is paid, for as long as shedding is seen to free memory. If none is
+ *       freed, then the caches are small or the allocator keeps it, and more would gain nothing.
+ *   <li>It owes again only when it, or its neighbours, pass their highest use. A swing costs once.
+ *   <li>After a pause, caches may grow on trial. Growth that takes no more memory goes on. Growth
+ *       that does is taken back, and the next pause is longer, since it may raise the use for good.
+ * </ol>
  */
 final class Shortage {
   /**
@@ -32,49 +30,48 @@ final class Shortage {
     }
   }
 
-  private static final long LATEST_NANOS = 5_000_000_000L;
-  private static final long FIRST_RETRY_NANOS = 1_000_000L;
-  private static final long MOVING_NANOS = 200_000_000L;
-  private static final long STILL_NANOS = 1_000_000_000L;
   private static final long FIRST_PAUSE_NANOS = 1_000_000_000L;
+  private static final long LONGEST_PAUSE_NANOS = Long.MAX_VALUE / 16;
   private static final double MOST_AT_ONCE = 0.5;
 
   final Gauge gauge;
+  final Pace pace;
 
-  private long dueAt;
-  private long safeNanos = LATEST_NANOS;
-  private long retryNanos = LATEST_NANOS;
+  private boolean isShort;
   private boolean inDoubt;
-  private long lastUsed;
-  private boolean isMoving;
 
-  /** The number of orders since use was below the mark. The fields below matter if it is not 0. */
+  /** The number of orders since use was below the mark. */
   private int orders;
 
-  private long excessAtOrder;
+  /** The process's memory when it last began or ended shedding, and what it should come down to. */
+  private long level;
+
+  private long target;
+
+  /** The highest that the excess has been, less the process's own memory. */
+  private long neighbours = Long.MIN_VALUE;
+
   private double fraction;
-  private double keenness;
   private boolean awaitsEffect;
-  private long pauseNanos;
+  private long pauseNanos = FIRST_PAUSE_NANOS;
   private long pauseEnd;
+  private long owingSince;
+  private long lastOrderAt;
 
   Shortage(Gauge gauge, long now) {
     this.gauge = gauge;
-    this.dueAt = now;
+    this.pace = new Pace(now);
+    this.pauseEnd = now;
   }
 
-  long dueAt() {
-    return dueAt;
-  }
-
-  /** Returns how long this may go unread if nobody writes: less if use is near and on the move. */
-  long idleNanos() {
-    return Math.max(4 * safeNanos, isMoving ? MOVING_NANOS : STILL_NANOS);
+  /** Says whether the whole process is less than this gauge's noise. */
+  static boolean isTooSmallToHelp(Reading reading) {
+    return reading.own() < reading.margin() / 16;
   }
 
   /** Says whether caches must stop growing. */
   boolean forbidsGrowth(long now) {
-    return inDoubt || (orders > 0 && (awaitsEffect || now - pauseEnd < 0));
+    return inDoubt || (isShort && ((awaitsEffect && gauge.isPrompt()) || now - pauseEnd < 0));
   }
 
   /** Says whether shedding the coldest values, as just ordered, looks like being too little. */
@@ -83,7 +80,7 @@ final class Shortage {
       return orders > 1;
     }
     Reading reading = gauge.read();
-    return reading != null && reading.excess() > 0;
+    return reading != null && reading.excess() > 0 && reading.own() > target;
   }
 
   /**
@@ -93,64 +90,86 @@ final class Shortage {
    */
   @Nullable Order assess(long now, boolean shedding) {
     Reading reading = gauge.read();
-    if (reading == null && retryNanos < LATEST_NANOS) {
-      safeNanos = retryNanos; // It worked just now; perhaps the process is out of descriptors.
-      retryNanos *= 2;
+    if (reading == null) {
+      if (!pace.noteFailure()) {
+        isShort = false;
+        inDoubt = false;
+      }
       return null;
     }
-    retryNanos = reading == null ? LATEST_NANOS : FIRST_RETRY_NANOS;
-    safeNanos = reading == null ? LATEST_NANOS : Math.min(reading.safeNanos(), LATEST_NANOS);
-    inDoubt = reading != null && reading.inDoubt();
-    isMoving = reading != null && reading.used() - lastUsed > reading.margin() / 8;
-    lastUsed = reading == null ? 0 : reading.used();
-    if (reading == null || reading.excess() <= 0) {
-      orders = 0;
-      return null;
+    pace.note(reading, gauge.isPrompt(), now);
+    inDoubt = reading.inDoubt();
+    boolean begins = !isShort;
+    isShort = reading.excess() > 0 && !isTooSmallToHelp(reading);
+    orders = isShort ? orders : 0;
+    Order order = isShort ? orderForNewDebt(reading, begins, now) : null;
+    if (order != null || shedding) {
+      return order;
     }
-    double next = nextFraction(reading, now, shedding);
-    if (next == 0) {
-      return null;
-    }
-    orders++;
-    excessAtOrder = reading.excess();
-    fraction = Math.min(next, MOST_AT_ONCE);
-    awaitsEffect = true;
-    return new Order(this, fraction, reading.excess() > reading.margin() / 4 * 3);
+    return awaitsEffect ? followUp(reading, now) : tryAgainIfCritical(reading, now);
   }
 
-  /** Sets when the next reading is due, counting from the end of this one. */
-  void schedule(long now) {
-    dueAt = now + safeNanos;
-  }
-
-  private double nextFraction(Reading reading, long now, boolean shedding) {
-    double wanted = (double) reading.excess() + reading.margin();
-    if (orders == 0) {
-      keenness = 1;
+  private @Nullable Order orderForNewDebt(Reading reading, boolean begins, long now) {
+    long step = reading.margin() / (gauge.isPrompt() ? 16 : 4);
+    long rise = reading.own() - level;
+    long others = reading.excess() - reading.own();
+    boolean isAnew = begins && (reading.own() == reading.used() || rise < -step);
+    if (isAnew || others - 2 * step > neighbours || (rise > step && (begins || !isOnTrial(now)))) {
+      long way = reading.excess() + reading.margin();
+      double share = reading.isCritical() ? 1 : (double) reading.own() / reading.used();
+      neighbours = begins ? others : Math.max(neighbours, others);
       pauseNanos = FIRST_PAUSE_NANOS;
-      pauseEnd = now;
-      return wanted / reading.used();
+      return owe(reading, (long) (way * share), now);
     }
-    long rise = reading.excess() - excessAtOrder;
-    long noise = reading.margin() / (gauge.isPrompt() ? 8 : 4);
-    if (rise > noise) {
-      keenness = forbidsGrowth(now) ? 2 * keenness : 1;
-      return keenness * rise / 2 / reading.used();
+    if (rise > step) {
+      pauseNanos = Math.min(8 * pauseNanos, LONGEST_PAUSE_NANOS);
+      return owe(reading, rise, now);
     }
-    if (shedding) {
-      return 0;
+    return null;
+  }
+
+  private boolean isOnTrial(long now) {
+    return gauge.isPrompt() && !forbidsGrowth(now);
+  }
+
+  private Order owe(Reading reading, long bytes, long now) {
+    target = reading.own() - bytes;
+    owingSince = now;
+    pauseEnd = now + pauseNanos;
+    return order(reading, (double) bytes / reading.own(), now);
+  }
+
+  /** Looks at what the last order freed. */
+  private @Nullable Order followUp(Reading reading, long now) {
+    long freed = level - reading.own();
+    boolean helped = freed > reading.margin() / (gauge.isPrompt() ? 64 : 4);
+    if (isShort && helped && reading.own() > target) {
+      double cached = freed * (1 - fraction) / fraction;
+      return order(reading, Math.min((reading.own() - target) / cached, 2 * fraction), now);
     }
-    if (-rise > noise && gauge.isPrompt() && !awaitsEffect) {
-      excessAtOrder = reading.excess(); // Someone else has freed memory.
-    } else if (-rise > noise) {
-      keenness = 1;
-      return fraction * wanted / -rise;
+    if (!isShort || helped || gauge.isPrompt()) {
+      awaitsEffect = false;
+      level = reading.own();
+      neighbours = Math.max(neighbours, reading.excess() - reading.own());
     }
-    if (awaitsEffect && now - pauseEnd >= 0) {
-      pauseEnd = now + pauseNanos;
-      pauseNanos *= 4;
+    return null;
+  }
+
+  /** Values that were held may have been released. The waits between tries grow fourfold. */
+  private @Nullable Order tryAgainIfCritical(Reading reading, long now) {
+    boolean isDue = now - lastOrderAt > FIRST_PAUSE_NANOS + 3 * (lastOrderAt - owingSince);
+    if (!isShort || !isDue || !reading.isCritical() || reading.own() <= target) {
+      return null;
     }
-    awaitsEffect = false;
-    return 0;
+    return order(reading, (double) (reading.own() - target) / reading.own(), now);
+  }
+
+  private Order order(Reading reading, double wanted, long now) {
+    orders++;
+    level = reading.own();
+    fraction = Math.min(wanted, MOST_AT_ONCE);
+    awaitsEffect = true;
+    lastOrderAt = now;
+    return new Order(this, fraction, reading.isCritical());
   }
 }

@@ -111,6 +111,61 @@ class GaugeTest {
   }
 
   @Test
+  void version1DoesNotCountDentries() throws IOException {
+    write("proc/self/cgroup", "4:memory:/");
+    write("proc/self/mountinfo", "33 22 0:30 / /memory ro - cgroup cgroup rw,memory");
+    version1("memory", "3000", "3000", 2900);
+    write("memory/memory.kmem.usage_in_bytes", "2000");
+    assertThat(cgroup()).isEqualTo(Reading.of(600, 3000));
+  }
+
+  @Test
+  void version1IgnoresAnAncestorThatDoesNotCountItsChildren() throws IOException {
+    write("proc/self/cgroup", "4:memory:/a");
+    write("proc/self/mountinfo", "33 22 0:30 / /memory ro - cgroup cgroup rw,memory");
+    version1("memory/a", "5000", "5000", 1300);
+    version1("memory", "1000", "1000", 1250);
+    assertThat(cgroup()).isEqualTo(Reading.of(1000, 5000));
+  }
+
+  @Test
+  void whatZfsWouldGiveUpIsAvailable() throws IOException {
+    write("proc/meminfo", "MemTotal: 1000 kB\nMemAvailable: 50 kB");
+    write(
+        "proc/spl/kstat/zfs/arcstats",
+        "name       type data\nc_min      4    102400\nsize       4    614400\nl2_size    4    7");
+    assertThat(new MachineGauge(root.toFile()).read()).isEqualTo(Reading.of(450 << 10, 1000 << 10));
+  }
+
+  @Test
+  void nearTheMarkAReadingSaysWhatIsTheProcesss() throws IOException {
+    write("proc/meminfo", "MemTotal: 1000 kB\nMemAvailable: 50 kB");
+    write("proc/self/status", "RssAnon: 30 kB");
+    assertThat(new MachineGauge(root.toFile()).read())
+        .isEqualTo(Reading.of(950 << 10, 1000 << 10).withOwn(30 << 10));
+  }
+
+  /** Of 500 kB that were offered to the kernel, 400 are held again. */
+  @Test
+  void purgeablePagesThatAreHeldAgainAreNotFileCache() throws IOException {
+    write("proc/self/status", "RssAnon: 560 kB");
+    write("proc/self/smaps_rollup", "LazyFree: 100 kB");
+    write(
+        "proc/meminfo",
+        "MemTotal: 1000 kB\nMemAvailable: 540 kB\nBuffers: 5 kB\nCached: 25 kB\nShmem: 10 kB\n"
+            + "Active(file): 10 kB\nInactive(file): 510 kB");
+    assertThat(new MachineGauge(root.toFile()).read())
+        .isEqualTo(Reading.of(860 << 10, 1000 << 10).withOwn(460 << 10));
+
+    mountVersion2("/");
+    version2("sys/fs/cgroup", "614400", "max", 580 << 10);
+    write(
+        "sys/fs/cgroup/memory.stat",
+        "file 20480\nshmem 0\ninactive_file 522240\nactive_file 10240");
+    assertThat(cgroup()).isEqualTo(Reading.of(460 << 10, 600 << 10));
+  }
+
+  @Test
   void stallsLowerTheMarkWithinBounds() throws IOException {
     write("proc/meminfo", "MemTotal:   1000 kB\nMemFree:   10 kB\nMemAvailable:    250 kB");
     Gauge machine = new MachineGauge(root.toFile());
