@@ -13,6 +13,7 @@
 #include "classes.h"
 #include "faults.h"
 #include "spawn.h"
+#include "stack.h"
 #include "thread.h"
 
 enum { CROSSINGS_BEFORE_LINKING = 200000 };
@@ -28,12 +29,12 @@ static pthread_key_t attached;
 static void detach(void *unused) {
   (void)unused;
   this_thread.env = NULL;
-  this_thread.stack = (thread_stack_t){0};
   if (!atomic_load(&must_stay_attached)) {
     bool was_hidden = races_hide(true);
     sigset_t mask;
     faults_unblock(&mask);
     (*launched->vm)->DetachCurrentThread(launched->vm);
+    stack_forget();
     pthread_sigmask(SIG_SETMASK, &mask, NULL);
     races_hide(was_hidden);
   }
@@ -73,7 +74,7 @@ static JNIEnv *attach(void) {
 static void *link_upcall(void *unused) {
   char message[BRIDGE_MESSAGE_SIZE];
   bridge_request_t request = {.op = UP_LINK, .message = message};
-  if (crossing_make(&request) == 0) {
+  if (stack_suits_jvm() && crossing_make(&request) == 0) {
     atomic_store(&upcall, (bridge_up_t)request.value);
   }
   return unused;

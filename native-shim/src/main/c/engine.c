@@ -111,12 +111,16 @@ typedef struct {
 
 static void cross_for_caller(void *argument) {
   relayed_t *relayed = argument;
-  relayed->code = crossing_make(relayed->request);
+  /* A worker's stack has room, but measuring it takes memory. */
+  relayed->code = stack_suits_jvm() ? crossing_make(relayed->request) : ENOMEM;
 }
 
 static int relay(bridge_request_t *request) {
   relayed_t relayed = {request, ENOMEM};
   if (!worker_run(cross_for_caller, &relayed)) {
+    if (engine_is_lost) {
+      return engine_fail_lost();
+    }
     stpcpy(request->message, "this stack is too small for the call, and no thread can be started");
   }
   return relayed.code;

@@ -16,6 +16,7 @@
 #include "races.h"
 #include "spare_heap.h"
 #include "spawn.h"
+#include "stack.h"
 
 static const char INCOMPLETE[] = "the directory libcache/ must be beside libcache.so, and whole";
 
@@ -91,6 +92,7 @@ static void *load(const char *home, const char *name) {
 
 /* Under a limit the others that call malloc are loaded early, to get the spare heap too. */
 static void adapt(const char *home) {
+  imports_replace(home, "pthread_getattr_np", (void *)stack_describe);
   if (races_are_watched()) {
     imports_replace(home, "pthread_create", (void *)spawn_hidden);
   }

@@ -6,9 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "gate.h"
+#include "races.h"
 #include "spawn.h"
 
 enum { MOST_KEPT = 128 };
@@ -34,6 +36,14 @@ static struct {
 } kept[MOST_KEPT];
 static int kept_count;
 
+/* ThreadSanitizer would take this thread's descriptors for the host's of the same numbers. */
+static int open_unseen(const char *path) {
+  return races_are_watched() ? (int)syscall(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC)
+                             : open64(path, O_RDONLY | O_CLOEXEC);
+}
+
+static void close_unseen(int fd) { syscall(SYS_close, fd); }
+
 /* Before Linux 5.9 the thread gets a copy of each of the host's descriptors, and must close it. */
 static bool leave_hosts_descriptors(void) {
   if (syscall(CLOSE_RANGE, 0, ~0U, UNSHARE_FIRST) == 0) {
@@ -42,21 +52,31 @@ static bool leave_hosts_descriptors(void) {
   if (access("/proc/thread-self/fd", R_OK) != 0 || unshare(CLONE_FILES) != 0) {
     return false;
   }
-  close(STDIN_FILENO); /* so that there is room for one more */
-  DIR *copies = opendir("/proc/thread-self/fd");
-  for (const struct dirent *entry; copies && (entry = readdir(copies));) {
-    int fd = (int)strtol(entry->d_name, NULL, 10);
-    if (entry->d_name[0] != '.' && fd != dirfd(copies)) {
-      close(fd);
+  close_unseen(STDIN_FILENO); /* so that there is room for one more */
+  int copies = open_unseen("/proc/thread-self/fd");
+  struct dirent64 entries[4];
+  for (long size; (size = syscall(SYS_getdents64, copies, entries, sizeof entries)) > 0;) {
+    for (long at = 0; at < size;) {
+      const struct dirent64 *entry = (const struct dirent64 *)((const char *)entries + at);
+      int fd = (int)strtol(entry->d_name, NULL, 10);
+      if (entry->d_name[0] != '.' && fd != copies) {
+        close_unseen(fd);
+      }
+      at += entry->d_reclen;
     }
   }
-  return !copies || closedir(copies) == 0;
+  close_unseen(copies);
+  return true;
 }
 
 static size_t read_all(int fd, char *buffer, size_t capacity) {
   size_t size = 0;
-  for (ssize_t more = 1; more > 0 && size<capacity; size += more> 0 ? (size_t)more : 0) {
-    more = pread(fd, buffer + size, capacity - size, (off_t)size);
+  while (size < capacity) {
+    long more = syscall(SYS_pread64, fd, buffer + size, capacity - size, (off_t)size);
+    if (more <= 0) {
+      break;
+    }
+    size += (size_t)more;
   }
   return size;
 }
@@ -66,7 +86,7 @@ static size_t read_file(const char *path, char *buffer, size_t capacity, bool ma
   while (place < kept_count && strcmp(kept[place].path, path) != 0) {
     place++;
   }
-  int fd = open64(path, O_RDONLY | O_CLOEXEC);
+  int fd = open_unseen(path);
   if (fd < 0) {
     return place < kept_count ? read_all(kept[place].fd, buffer, capacity) : 0;
   }
@@ -74,7 +94,7 @@ static size_t read_file(const char *path, char *buffer, size_t capacity, bool ma
   if (may_keep && place == kept_count && place < MOST_KEPT && (kept[place].path = strdup(path))) {
     kept[kept_count++].fd = fd;
   } else {
-    close(fd);
+    close_unseen(fd);
   }
   return size;
 }

@@ -1,10 +1,12 @@
 #include "stack.h"
 
 #include <pthread.h>
+#include <sys/mman.h>
 #include <ucontext.h>
+#include <unistd.h>
 
 /* The JVM keeps 96 KiB of a stack for itself. The rest is for loading classes and for callbacks. */
-enum { ROOM_NEEDED = 160 * 1024, SEARCH_BYTES = 64 * 1024 };
+enum { ROOM_NEEDED = 160 * 1024, JVM_GUARD_PAGES = 4 };
 
 /* The return address that makecontext puts at the bottom of a coroutine's frames. */
 static uintptr_t coroutine_mark;
@@ -50,9 +52,8 @@ bool stack_examine(uintptr_t here) {
   if (stack->high == 0) {
     measure(stack);
   }
-  uintptr_t end = here + SEARCH_BYTES < stack->high ? here + SEARCH_BYTES : stack->high;
   if (here < stack->low + ROOM_NEEDED || here >= stack->high ||
-      stack_has_mark((const uintptr_t *)here, (const uintptr_t *)end)) {
+      stack_has_mark((const uintptr_t *)here, (const uintptr_t *)stack->high)) {
     return false;
   }
   for (int i = THREAD_PLACES - 1; i > 0; i--) {
@@ -60,4 +61,24 @@ bool stack_examine(uintptr_t here) {
   }
   stack->good_places[0] = here;
   return true;
+}
+
+int stack_describe(pthread_t thread, pthread_attr_t *attributes) {
+  const thread_stack_t *stack = &this_thread.stack;
+  int code = pthread_getattr_np(thread, attributes);
+  if (code == 0 || stack->high == 0 || !pthread_equal(thread, pthread_self())) {
+    return code;
+  }
+  pthread_attr_init(attributes);
+  pthread_attr_setguardsize(attributes, 0);
+  return pthread_attr_setstack(attributes, (void *)stack->low, stack->high - stack->low);
+}
+
+void stack_forget(void) {
+  uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+  if (this_thread.stack.high != 0) {
+    void *guard = (void *)((this_thread.stack.low + page - 1) & -page);
+    mprotect(guard, JVM_GUARD_PAGES * page, PROT_READ | PROT_WRITE);
+  }
+  this_thread.stack = (thread_stack_t){0};
 }

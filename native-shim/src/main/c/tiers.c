@@ -1,5 +1,6 @@
 /* Adding tiers, and flushing them. */
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "instance.h"
@@ -25,8 +26,8 @@ static const char *fault_of(const cache_t *cache, const char *uri, const cache_c
  */
 static int add_keeping_signals(const cache_t *cache, bridge_request_t *request) {
   static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-  static bool is_taken;
-  if (engine_is_joined()) {
+  static atomic_bool is_taken;
+  if (is_taken || engine_is_joined()) {
     return instance_ask(cache, request);
   }
   pthread_mutex_lock(&lock);
@@ -36,8 +37,8 @@ static int add_keeping_signals(const cache_t *cache, bridge_request_t *request) 
   int code = instance_ask(cache, request);
   sigaction(SIGRTMAX - 2, NULL, &after);
   if (!is_taken && after.sa_handler != before.sa_handler) {
-    is_taken = true;
     sigaction(SIGRTMAX - 2, &before, NULL);
+    is_taken = true;
   }
   pthread_mutex_unlock(&lock);
   return code;

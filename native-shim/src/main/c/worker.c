@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <sys/prctl.h>
+#include <unistd.h>
 
 #include "gate.h"
 #include "spawn.h"
@@ -20,19 +21,19 @@ typedef struct worker {
 static pthread_mutex_t idle_lock = PTHREAD_MUTEX_INITIALIZER;
 static worker_t *idle;
 
-/* Gives false if a caller has taken it meanwhile. */
+/* Gives false if a caller has taken it meanwhile, or it is the last: none may be had later. */
 static bool retire(const worker_t *worker) {
   pthread_mutex_lock(&idle_lock);
   worker_t **link = &idle;
   while (*link && *link != worker) {
     link = &(*link)->next_idle;
   }
-  bool was_idle = *link != NULL;
-  if (was_idle) {
+  bool retires = *link != NULL && idle->next_idle != NULL;
+  if (retires) {
     *link = worker->next_idle;
   }
   pthread_mutex_unlock(&idle_lock);
-  return was_idle;
+  return retires;
 }
 
 static void *work(void *self) {
@@ -81,7 +82,11 @@ bool worker_run(job_t job, void *argument) {
     if (!worker->job) {
       break;
     }
+    pid_t process = getpid();
     worker->job(worker->argument);
+    if (getpid() != process) {
+      return false; /* The job forked, and the worker is not in this child. */
+    }
   }
   pthread_mutex_lock(&idle_lock);
   worker->next_idle = idle;

@@ -2,6 +2,7 @@
 #include <cache_callbacks.h>
 #include <cache_ext.h>
 #include <cache_private.h>
+#include <fcntl.h>
 
 #include "check.h"
 
@@ -63,6 +64,9 @@ static void *request(void *seed) {
     CHECK_EQUAL(cache_release_value(cache, value), 0);
     if (i % 50 == 0) {
       cache_remove(cache, key);
+      /* The library has descriptors of the same numbers, in a table of its own. */
+      int fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
+      CHECK(read(fd, key, 1) == 0 && close(fd) == 0);
     }
   }
   if (mistake == RACE) {

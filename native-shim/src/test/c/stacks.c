@@ -2,6 +2,8 @@
 #include <cache_ext.h>
 #include <cache_private.h>
 #include <limits.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
 #include <ucontext.h>
 
 #include "check.h"
@@ -68,21 +70,21 @@ static void many_at_once(void) {
 
 static void be_coroutine(void) { do_everything(NULL); }
 
-static void run_on(void *stack, size_t size) {
+static void run_on(void *stack, size_t size, void (*body)(void)) {
   ucontext_t caller;
   ucontext_t coroutine;
   getcontext(&coroutine);
   coroutine.uc_stack = (stack_t){.ss_sp = stack, .ss_size = size};
   coroutine.uc_link = &caller;
-  makecontext(&coroutine, be_coroutine, 0);
+  makecontext(&coroutine, body, 0);
   swapcontext(&caller, &coroutine);
 }
 
 static void coroutines(void) {
   static char stack[32 << 10];
-  run_on(stack, sizeof stack);
+  run_on(stack, sizeof stack, be_coroutine);
   do_everything(NULL);
-  run_on(stack, sizeof stack);
+  run_on(stack, sizeof stack, be_coroutine);
 }
 
 static void a_coroutine_on_a_local_array(void) {
@@ -90,10 +92,72 @@ static void a_coroutine_on_a_local_array(void) {
   char both[NEIGHBOUR + STACK];
   do_everything(NULL);
   memset(both, 7, NEIGHBOUR);
-  run_on(both + NEIGHBOUR, STACK);
+  run_on(both + NEIGHBOUR, STACK, be_coroutine);
   for (int i = 0; i < NEIGHBOUR; i++) {
     CHECK_EQUAL(both[i], 7);
   }
+}
+
+static void be_deep_coroutine(void) {
+  volatile char frame[100 << 10];
+  frame[0] = 1;
+  do_everything(NULL);
+  CHECK(frame[0]);
+}
+
+static void deep_in_a_coroutine_on_a_local_array(void) {
+  enum { NEIGHBOUR = 200 << 10, STACK = 132 << 10 };
+  char both[NEIGHBOUR + STACK];
+  memset(both, 7, NEIGHBOUR);
+  run_on(both + NEIGHBOUR, STACK, be_deep_coroutine);
+  CHECK(both[0] == 7 && memcmp(both, both + 1, NEIGHBOUR - 1) == 0);
+}
+
+static void a_stack_of_the_hosts_memory_is_left_usable(void) {
+  enum { SIZE = 1 << 20 };
+  static _Alignas(1 << 16) char stack[SIZE];
+  pthread_attr_t attributes;
+  pthread_t thread;
+  pthread_attr_init(&attributes);
+  CHECK_EQUAL(pthread_attr_setstack(&attributes, stack, SIZE), 0);
+  CHECK_EQUAL(pthread_create(&thread, &attributes, do_everything, NULL), 0);
+  pthread_join(thread, NULL);
+  for (volatile char *byte = stack; byte < stack + SIZE; byte++) {
+    *byte = 1;
+  }
+}
+
+/* The main thread's stack is found through a file. */
+static void the_first_call_on_a_stack_needs_no_descriptor(void) {
+  static char stack[32 << 10];
+  run_on(stack, sizeof stack, be_coroutine);
+  CHECK_EQUAL(setrlimit(RLIMIT_NOFILE, &(struct rlimit){3, 3}), 0);
+  do_everything(NULL);
+}
+
+static pid_t child = -1;
+
+static void fork_on_release(void *value, void *user_data) {
+  (void)value, (void)user_data;
+  child = fork();
+}
+
+static void remove_and_fork(void) {
+  cache_t *cache;
+  CHECK_EQUAL(
+      cache_create("forks", &(cache_attributes_t){.value_release_cb = fork_on_release}, &cache), 0);
+  use(cache, 1);
+  int code = cache_remove(cache, POINTER(1));
+  if (child == 0) {
+    _exit(code == ENOTRECOVERABLE ? 0 : 1);
+  }
+  int status;
+  CHECK(code == 0 && waitpid(child, &status, 0) == child && status == 0);
+}
+
+static void a_callback_that_forks(void) {
+  static char stack[32 << 10];
+  run_on(stack, sizeof stack, remove_and_fork);
 }
 
 /* Past the point at which calls change from JNI to an upcall. */
@@ -107,9 +171,15 @@ static void a_long_run(void) {
 }
 
 int main(int argc, char **argv) {
-  static const scenario_t scenarios[] = {
-      SCENARIO(small_threads), SCENARIO(many_at_once),
-      SCENARIO(coroutines),    SCENARIO(a_coroutine_on_a_local_array),
-      SCENARIO(a_long_run),    {NULL, NULL}};
+  static const scenario_t scenarios[] = {SCENARIO(small_threads),
+                                         SCENARIO(many_at_once),
+                                         SCENARIO(coroutines),
+                                         SCENARIO(a_coroutine_on_a_local_array),
+                                         SCENARIO(deep_in_a_coroutine_on_a_local_array),
+                                         SCENARIO(a_stack_of_the_hosts_memory_is_left_usable),
+                                         SCENARIO(the_first_call_on_a_stack_needs_no_descriptor),
+                                         SCENARIO(a_callback_that_forks),
+                                         SCENARIO(a_long_run),
+                                         {NULL, NULL}};
   return run_scenario(scenarios, argc, argv);
 }

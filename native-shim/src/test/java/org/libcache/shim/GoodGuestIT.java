@@ -90,6 +90,10 @@ class GoodGuestIT {
         "many_at_once",
         "coroutines",
         "a_coroutine_on_a_local_array",
+        "deep_in_a_coroutine_on_a_local_array",
+        "a_stack_of_the_hosts_memory_is_left_usable",
+        "the_first_call_on_a_stack_needs_no_descriptor",
+        "a_callback_that_forks",
         "a_long_run"
       })
   void anyStackWillDo(String name) {
