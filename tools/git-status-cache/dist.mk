@@ -7,8 +7,8 @@ JAR := target/git-status-cache.jar
 PROMPTS := $(wildcard src/main/prompt/*)
 
 CFLAGS ?= -O2 -g
-BUILD = $(CC) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror $(CPPFLAGS) $(CFLAGS) -o $@ src/main/c/*.c \
-  $(LDFLAGS)
+BUILD = $(CC) -std=gnu11 -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -Wall -Wextra -Werror $(CPPFLAGS) $(CFLAGS) \
+  -o $@ src/main/c/*.c $(LDFLAGS)
 
 .DELETE_ON_ERROR:
 .PHONY: tarball

@@ -14,6 +14,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "timer.h"
+
 enum { RETRY_MICROSECONDS = 5000, MOST_DESCRIPTORS = 4096 };
 
 /* Small, quick to start, and asleep when idle. */
@@ -25,6 +27,7 @@ static const char *const JAVA_OPTIONS[] = {
     "-Xmn12m",
     "-XX:MinHeapFreeRatio=10",
     "-XX:MaxHeapFreeRatio=30",
+    "-XX:-ShrinkHeapInSteps",
     "-XX:-UsePerfData",
     "-XX:AsyncDeflationInterval=0",
     "-XX:ServiceThreadCleanupInterval=0",
@@ -145,7 +148,7 @@ static int try_to_connect(const struct sockaddr_un *address) {
     die("cannot make a socket: %s", strerror(errno));
   }
   if (connect(connection, (const struct sockaddr *)address, sizeof *address) != 0) {
-    if (errno != ENOENT && errno != ECONNREFUSED) {
+    if (errno != ENOENT && errno != ECONNREFUSED && errno != EINTR) {
       die("cannot connect to %s: %s", address->sun_path, strerror(errno));
     }
     close(connection);
@@ -161,8 +164,8 @@ static int try_to_connect(const struct sockaddr_un *address) {
 
 int daemon_connect(const struct sockaddr_un *address, bool may_start) {
   int connection = try_to_connect(address);
-  pid_t child = connection < 0 && may_start ? start(address) : 0;
-  while (connection < 0 && may_start) {
+  pid_t child = connection < 0 && may_start && !timer_has_run_out() ? start(address) : 0;
+  while (connection < 0 && may_start && !timer_has_run_out()) {
     /* One that loses a race with another ends too, but only once the other answers. */
     bool has_ended = child < 0 || waitpid(child, NULL, WNOHANG) == child;
     usleep(RETRY_MICROSECONDS);

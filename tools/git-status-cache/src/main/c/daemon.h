@@ -16,7 +16,8 @@ struct sockaddr_un daemon_address(const char *path);
 /* Turns this process into the daemon. */
 _Noreturn void daemon_become(const struct sockaddr_un *address);
 
-/* Returns a connection. Either starts a daemon and waits for it, or returns -1 if none runs. */
+/* Returns a connection. It may start a daemon and wait for it. Returns -1 if none answers in time.
+ */
 int daemon_connect(const struct sockaddr_un *address, bool may_start);
 
 #endif

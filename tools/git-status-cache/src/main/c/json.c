@@ -1,5 +1,6 @@
 #include "json.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,4 +59,35 @@ void json_print_text(FILE *out, const char *string) {
       fputc(*at, out);
     }
   }
+}
+
+/* A quote within a string has a backslash before it, so this cannot match there. */
+const char *json_find(const char *object, const char *field) {
+  char label[64];
+  int length = snprintf(label, sizeof label, ",\"%s\":", field);
+  const char *found = strstr(object, label);
+  return found ? found + length : NULL;
+}
+
+static bool is_printable(const unsigned char *at, int length) {
+  unsigned long c = length == 1 ? *at : *at & (0x7fU >> length);
+  for (int i = 1; i < length; i++) {
+    c = c << 6 | (at[i] & 0x3f);
+  }
+  return length > 0 && c >= ' ' && (c < 0x7f || c > 0x9f) && (c < 0x200b || c > 0x200f) &&
+         (c < 0x2028 || c > 0x202e) && (c < 0x2060 || c > 0x206f) && c != 0x61c && c != 0xfeff;
+}
+
+void json_make_printable(char *text) {
+  char *out = text;
+  for (const unsigned char *at = (const unsigned char *)text; *at;) {
+    int length = character_length(at);
+    if (is_printable(at, length)) {
+      out = (char *)memmove(out, at, length) + length;
+    } else {
+      *out++ = '?';
+    }
+    at += length > 0 ? length : 1;
+  }
+  *out = '\0';
 }

@@ -2,28 +2,30 @@
 #include <errno.h>
 #include <getopt.h>
 #include <limits.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/time.h>
 #include <unistd.h>
 
+#include "branch.h"
 #include "daemon.h"
 #include "json.h"
+#include "prompt.h"
+#include "timer.h"
 
 static const char USAGE[] =
     "Usage: git-status-cache COMMAND [--socket PATH] [--timeout MILLISECONDS]\n"
     "\n"
-    "  summary [PATH]  Prints one line for a prompt, or nothing. Waits 250 ms at most.\n"
-    "  status [PATH]   Prints the status as JSON. This and the next two wait 30 s.\n"
-    "  stats           Prints the daemon's statistics as JSON.\n"
-    "  shutdown        Ends the daemon.\n"
-    "  serve           Runs the daemon in the foreground. The first two start one.\n"
+    "  summary [PATH]    Prints one line for a prompt. After 250 ms, just the branch and \"...\".\n"
+    "  variables [PATH]  Prints the same as lines of NAME=VALUE.\n"
+    "  status [PATH]     Prints the status as JSON. This and the next two wait 30 s.\n"
+    "  stats             Prints the daemon's statistics as JSON.\n"
+    "  shutdown          Ends the daemon.\n"
+    "  serve             Runs the daemon in the foreground. The first three start one.\n"
+    "  --version         Prints the version.\n"
     "\n"
-    "Exit status: 0; 1 if the reply is an error; 2 for misuse; 3 if no reply came.\n";
+    "Exit status: 0; 1 if the reply is an error; 2 for misuse; 3 if no reply came in time.\n";
 
-static const char SUMMARY[] = "{\"Version\":1,\"Summary\":\"";
 static const char ERROR[] = "{\"Version\":1,\"Error\":";
 
 typedef struct {
@@ -31,30 +33,24 @@ typedef struct {
   const char *action; /* NULL for serve */
   bool takes_path;
   long milliseconds;
+  enum { AS_JSON, AS_LINE, AS_VARIABLES } form;
 } command_t;
 
 static const command_t COMMANDS[] = {
-    {"summary", "GetSummary", true, 250},
-    {"status", "GetStatus", true, 30000},
-    {"stats", "GetCacheStatistics", false, 30000},
-    {"shutdown", "Shutdown", false, 30000},
-    {"serve", NULL, false, 0},
+    {"summary", "GetSummary", true, 250, AS_LINE},
+    {"variables", "GetSummary", true, 250, AS_VARIABLES},
+    {"status", "GetStatus", true, 30000, AS_JSON},
+    {"stats", "GetCacheStatistics", false, 30000, AS_JSON},
+    {"shutdown", "Shutdown", false, 30000, AS_JSON},
+    {"serve", NULL, false, 0, AS_JSON},
 };
 
-static void give_up(int number) {
-  (void)number;
-  _exit(EXIT_NO_ANSWER);
-}
-
-/* One timer covers every call that can block, even those on a dead network's file system. */
-static void give_up_after(long milliseconds) {
-  struct itimerval timer = {.it_value = {milliseconds / 1000, milliseconds % 1000 * 1000}};
-  sigset_t alarm;
-  sigemptyset(&alarm);
-  sigaddset(&alarm, SIGALRM);
-  sigprocmask(SIG_UNBLOCK, &alarm, NULL);
-  signal(SIGALRM, give_up);
-  setitimer(ITIMER_REAL, &timer, NULL);
+static void pass_on(FILE *request, const char *variable, const char *field) {
+  const char *value = getenv(variable);
+  if (value) {
+    fprintf(request, ",\"%s\":", field);
+    json_write_string(request, value);
+  }
 }
 
 /* Returns NULL if the current directory is needed, and has been deleted. */
@@ -86,6 +82,9 @@ static char *exchange(FILE *connection, const command_t *command, const char *pa
     fputs(",\"Path\":", text);
     json_write_string(text, whole ? whole : "");
     free(whole);
+    pass_on(text, "GIT_DIR", "GitDir");
+    pass_on(text, "GIT_WORK_TREE", "GitWorkTree");
+    pass_on(text, "GIT_CEILING_DIRECTORIES", "GitCeilingDirectories");
   }
   fputs("}\n", text);
   fclose(text);
@@ -100,27 +99,34 @@ static char *exchange(FILE *connection, const command_t *command, const char *pa
   return reply;
 }
 
+static int do_without_reply(const command_t *command, const char *path) {
+  timer_grant_last_words();
+  const char *branch = command->form == AS_JSON ? NULL : branch_at(path);
+  if (branch) {
+    prompt_print_pending(branch, command->form == AS_VARIABLES);
+  }
+  return EXIT_NO_ANSWER;
+}
+
 static int ask(const command_t *command, const struct sockaddr_un *address, const char *path) {
   int descriptor = daemon_connect(address, command->takes_path);
-  if (descriptor < 0) {
+  if (descriptor < 0 && !timer_has_run_out()) {
     fprintf(stderr, "git-status-cache: no daemon is running on %s\n", address->sun_path);
-    return EXIT_NO_ANSWER;
   }
-  FILE *connection = fdopen(descriptor, "r");
+  FILE *connection = descriptor < 0 ? NULL : fdopen(descriptor, "r");
   char *reply = connection ? exchange(connection, command, path) : NULL;
   if (!reply) {
-    return EXIT_NO_ANSWER;
+    return do_without_reply(command, path);
   }
   if (strcmp(command->name, "shutdown") == 0) {
     fgetc(connection); /* So that the next command does not reach a daemon that is ending. */
   }
-  give_up_after(0);
+  timer_start(0);
   int status = strncmp(reply, ERROR, strlen(ERROR)) == 0 ? EXIT_ERROR_REPLY : EXIT_SUCCESS;
-  if (strncmp(reply, SUMMARY, strlen(SUMMARY)) == 0) {
-    json_print_text(stdout, reply + strlen(SUMMARY));
-    putchar('\n');
-  } else if (strcmp(command->name, "summary") != 0) {
+  if (command->form == AS_JSON) {
     fputs(reply, stdout);
+  } else {
+    prompt_print(reply, command->form == AS_VARIABLES);
   }
   free(reply);
   if (fflush(stdout) != 0) {
@@ -151,6 +157,7 @@ int main(int argc, char **argv) {
   static const struct option options[] = {{"socket", required_argument, NULL, 's'},
                                           {"timeout", required_argument, NULL, 't'},
                                           {"help", no_argument, NULL, 'h'},
+                                          {"version", no_argument, NULL, 'v'},
                                           {NULL, 0, NULL, 0}};
   const char *socket_path = NULL;
   long milliseconds = 0;
@@ -159,6 +166,9 @@ int main(int argc, char **argv) {
       socket_path = optarg;
     } else if (option == 't') {
       milliseconds = milliseconds_in(optarg);
+    } else if (option == 'v') {
+      puts("git-status-cache " VERSION);
+      return EXIT_SUCCESS;
     } else {
       fputs(USAGE, option == 'h' ? stdout : stderr);
       return option == 'h' ? EXIT_SUCCESS : EXIT_MISUSE;
@@ -176,6 +186,6 @@ int main(int argc, char **argv) {
   if (!command->action) {
     daemon_become(&address);
   }
-  give_up_after(milliseconds ? milliseconds : command->milliseconds);
+  timer_start(milliseconds ? milliseconds : command->milliseconds);
   return ask(command, &address, argv[optind]);
 }

@@ -88,15 +88,19 @@ public final class OpenFile implements AutoCloseable {
   public byte[] read(long offset, int length) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment buffer = arena.allocate(length);
-      long done = 0;
-      for (long count = 1; count > 0 && done < length; done += count) {
-        count =
-            Libc.PREAD.hopefully(
-                descriptor, buffer.address() + done, length - done, offset + done, 0);
-        Libc.check(count, "read", name);
-      }
-      return buffer.asSlice(0, done).toArray(JAVA_BYTE);
+      return buffer.asSlice(0, read(offset, buffer)).toArray(JAVA_BYTE);
     }
+  }
+
+  /** Fills native memory, unless the file ends first. Returns the number of bytes. */
+  public long read(long offset, MemorySegment into) throws IOException {
+    long done = 0;
+    for (long count = 1; count > 0 && done < into.byteSize(); done += count) {
+      long left = into.byteSize() - done;
+      count = Libc.PREAD.hopefully(descriptor, into.address() + done, left, offset + done, 0);
+      Libc.check(count, "read", name);
+    }
+    return done;
   }
 
   public void write(long offset, byte[] bytes) throws IOException {

@@ -13,6 +13,18 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.locks.LockSupport;
 import org.libcache.files.FileName;
 import org.libcache.files.OpenFile;
+import org.libcache.gitstatus.git.Git;
+import org.libcache.gitstatus.protocol.Protocol;
+import org.libcache.gitstatus.protocol.RequestReader;
+import org.libcache.gitstatus.status.Repositories;
+import org.libcache.gitstatus.status.Statistics;
+import org.libcache.gitstatus.status.Statistics.Count;
+import org.libcache.gitstatus.system.Bytes;
+import org.libcache.gitstatus.system.Child;
+import org.libcache.gitstatus.system.Heap;
+import org.libcache.gitstatus.system.Socket;
+import org.libcache.gitstatus.system.Stat;
+import org.libcache.gitstatus.watch.Watcher;
 
 /** Owns the socket, and gives each client a thread, so that none can hold up another. */
 final class Daemon {
@@ -28,7 +40,7 @@ final class Daemon {
 
   private Daemon() {
     Statistics statistics = new Statistics();
-    watcher = new Watcher(mostWatches(), statistics);
+    watcher = new Watcher(mostWatches(), () -> statistics.count(Count.LOST_EVENTS));
     Git git = Git.of(System.getenv(), GIT_TIME_OUT);
     protocol =
         new Protocol(
@@ -62,7 +74,7 @@ final class Daemon {
       if (stale.exists() && stale.mode() >> 12 != SOCKET_TYPE) {
         throw new IOException(name + " is not a socket, and is left as it is");
       }
-      Rehearsal.run(daemon.watcher);
+      WarmUp.run(daemon.watcher);
       name.delete();
       socket = Socket.listen(path);
       own = Stat.ofLink(path);
@@ -105,12 +117,14 @@ final class Daemon {
     try (client;
         Arena arena = Arena.ofConfined()) {
       if (client.isFromThisUser()) {
-        RequestReader reader = new RequestReader(request -> protocol.serve(request, client::send));
+        RequestReader reader =
+            new RequestReader(request -> protocol.serve(request, client.descriptor()::write));
         MemorySegment buffer = arena.allocate(1 << 14);
         for (long count = client.descriptor().read(buffer);
             count > 0;
             count = client.descriptor().read(buffer)) {
           reader.accept(buffer.asSlice(0, count).toArray(JAVA_BYTE));
+          Heap.trimIfGrown();
         }
         reader.end();
       }

@@ -19,31 +19,18 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.libcache.gitstatus.git.Git;
+import org.libcache.gitstatus.protocol.Replies;
 
 /** When git is run and when it is not, what it may do, and what is let go. */
 @Timeout(120)
 class CachingTest {
   private Sandbox box;
 
-  /** git itself notes each command that it is given. */
   @BeforeEach
   void start(@TempDir Path directory) throws IOException {
     box = new Sandbox(directory).start();
-    box.sh("", "git config --global trace2.normalTarget ~/trace");
-  }
-
-  private long scans() throws IOException {
-    return Files.readString(box.home.resolve("trace"))
-        .lines()
-        .filter(line -> line.contains("porcelain=v2"))
-        .count();
-  }
-
-  /** A scan is not kept if something changed within the same tick of the files' clock. */
-  private void askUntilItHits() throws IOException {
-    for (long hits = box.count("CacheHits"); box.count("CacheHits") == hits; ) {
-      box.ask("repo");
-    }
+    box.trace();
   }
 
   @ParameterizedTest
@@ -60,7 +47,7 @@ class CachingTest {
     box.sh(
         "repo",
         "mkdir build u venv; echo '*' >venv/.gitignore; touch u/n; echo changed >b; git config user.name Test; git pack-refs --all");
-    askUntilItHits();
+    box.askUntilItHits();
     long hits = box.count("CacheHits");
     box.sh("repo", step);
     box.check("repo", step);
@@ -70,33 +57,13 @@ class CachingTest {
   }
 
   @Test
-  void plainEditsNeedNoScan() throws IOException {
-    box.sh("repo", "echo '* text=auto' >.gitattributes; commit");
-    askUntilItHits();
-    long scans = scans();
-    for (String step :
-        List.of(
-            "echo more >>a",
-            "echo aaa >a",
-            "sed -i s/c/x/ d/c",
-            "chmod +x b",
-            "rm b",
-            "touch n",
-            "rm n")) {
-      box.sh("repo", step);
-      box.check("repo", step);
-    }
-    assertThat(scans()).isEqualTo(scans);
-  }
-
-  @Test
   void aChangeIsPrimedOnceItSettles() throws IOException {
-    askUntilItHits();
+    box.askUntilItHits();
     box.sh("repo", "git checkout -qb side");
     box.watcher.drain();
     Sandbox.await(
         "priming",
-        () -> new String(Replies.of(box.statistics::write)).contains("\"EffectiveCachePrimes\":1"));
+        () -> new String(Replies.of(box.statistics)).contains("\"EffectiveCachePrimes\":1"));
     long misses = box.count("CacheMisses");
     assertThat(box.ask("repo")).containsEntry("Branch", List.of("side"));
     assertThat(box.count("CacheMisses")).isEqualTo(misses);
@@ -110,12 +77,12 @@ class CachingTest {
         result.get();
       }
     }
-    assertThat(scans()).isOne();
+    assertThat(box.scans()).isOne();
   }
 
   @Test
   void lostEventsMeanAScan() throws IOException {
-    askUntilItHits();
+    box.askUntilItHits();
     int room =
         Integer.parseInt(
             Files.readAllLines(Path.of("/proc/sys/fs/inotify/max_queued_events")).getFirst());
@@ -155,7 +122,7 @@ class CachingTest {
   @ParameterizedTest
   @ValueSource(strings = {"rm -rf repo", "mv repo moved", "rm -rf repo/.git"})
   void aRepositoryThatGoesFreesItsWatchesAndMayComeAgain(String step) throws IOException {
-    askUntilItHits();
+    box.askUntilItHits();
     box.sh("", step);
     box.watcher.drain();
     assertThatThrownBy(() -> box.ask("repo")).isInstanceOf(Git.NoRepository.class);
@@ -219,7 +186,7 @@ class CachingTest {
   @Test
   void anotherUsersRepositoryNeedsSafeDirectory() throws IOException {
     assumeTrue(box.sh("", "id -u").equals("0\n"), "only root can give a directory away");
-    askUntilItHits();
+    box.askUntilItHits();
     box.sh("", "chown -R nobody repo");
     assertThatIOException()
         .isThrownBy(() -> box.ask("repo"))

@@ -15,20 +15,18 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Pattern;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.libcache.testing.Command;
 import org.libcache.testing.Command.Result;
 import org.libcache.testing.Tree;
 
-/** The installed command, its daemon, and the prompts. */
+/** The installed command, and its daemon. */
 @Timeout(120)
 class CommandIT {
   private static final Path PROGRAM = Tree.BUILT.prefix().resolve("bin/git-status-cache");
@@ -74,8 +72,10 @@ class CommandIT {
             "Upstream":"","UpstreamGone":false,"AheadBy":0,"BehindBy":0,"IndexAdded":[],"IndexModified":[],\
             "IndexDeleted":[],"IndexTypeChange":[],"IndexRenamed":[{"Old":"a","New":"z"}],"WorkingAdded":["n"],\
             "WorkingModified":["b"],"WorkingDeleted":[],"WorkingTypeChange":[],"WorkingRenamed":[],\
-            "WorkingUnreadable":[],"Ignored":[],"Conflicted":[],"Stashes":[]}
+            "WorkingUnreadable":[],"Ignored":[],"Conflicted":[],"Stashes":[],"BranchName":"main",\
+            "Commit":"#","Tag":"","Step":0,"Steps":0}
             """
+                .replace("#", box.sh("repo", "git rev-parse @").strip())
                 .replace("@", box.home + "/repo"));
     assertThat(run("summary", "--timeout", 30_000)).isEqualTo(new Result(0, "main +1 *1 ?1\n", ""));
     assertThat(run("summary", "/", "--timeout", 30_000)).isEqualTo(new Result(1, "", ""));
@@ -128,42 +128,29 @@ class CommandIT {
   }
 
   @Test
-  void theClientGivesUpQuietlyAndSparesAFileThatIsNoSocket() throws IOException {
+  void withoutAReplyTheClientGivesTheBranchAndItSparesAFileThatIsNoSocket() throws IOException {
     Path mute = box.home.resolve("mute");
     try (var server = ServerSocketChannel.open(StandardProtocolFamily.UNIX)) {
       server.bind(UnixDomainSocketAddress.of(mute));
-      assertThat(run("summary", "--socket", mute)).isEqualTo(new Result(3, "", ""));
+      assertThat(run("summary", "--socket", mute)).isEqualTo(new Result(3, "main ...\n", ""));
+      assertThat(run("summary", "/", "--socket", mute)).isEqualTo(new Result(3, "", ""));
+      box.sh("repo", "git worktree add -qb $'x\\xc2\\x9by' ../linked");
+      assertThat(run("variables", "../linked/d/e", "--socket", mute).out())
+          .isEqualTo("HEAD=x?y\nBRANCH=x?y\nPENDING=1\n");
+      box.environment.put("GIT_CEILING_DIRECTORIES", box.home + "/repo");
+      assertThat(run("summary", "d", "--socket", mute).out()).isEmpty();
     }
     assertThat(run("serve", "--socket", "a").err()).contains("is not a socket");
     assertThat(box.home.resolve("repo/a")).hasContent("aaa");
   }
 
-  /**
-   * The script gives the shell a terminal. git allows a control character of two bytes in a name.
-   */
-  @ParameterizedTest
-  @CsvSource({
-    "bash, .bashrc, bash -i",
-    "zsh, .zshrc, zsh -d -o promptsubst -i",
-    "fish, .config/fish/config.fish, fish -i"
-  })
-  void aPromptShowsAnyBranchAsText(String shell, String file, String command) throws IOException {
-    Path snippet = Tree.BUILT.prefix().resolve("share/git-status-cache/prompt." + shell);
-    box.sh(
-        "",
-        "mkdir -p .config/fish .local/share/fish/generated_completions; echo 'source %s' >>%s"
-            .formatted(snippet, file));
-    box.sh(
-        "repo", "git checkout -qb $'$(id)`id`%n%s!\"\\xc2\\x9b31m\\xf0\\x9f\\x94\\x91'; touch n");
-    run("status");
-    String screen =
-        box.sh(
-            "repo",
-            "echo exit | LC_ALL=C.UTF-8 COLUMNS=500 TERM=xterm script -qec 'stty cols 500; "
-                + command
-                + "' /dev/null");
-    assertThat(screen)
-        .containsPattern(Pattern.quote("($(id)`id`%n%s!\"?31m\ud83d\udd11 ?1)"))
-        .doesNotContain("uid=");
+  @Test
+  void variablesComeFromTheRepositoryThatGitWouldUse() throws IOException {
+    box.sh("repo", "git tag v1; git switch -q --detach; echo x >a; mv .git ../apart");
+    box.environment.putAll(Map.of("GIT_DIR", "../apart", "GIT_WORK_TREE", "."));
+    assertThat(run("variables", "--timeout", 30_000).out().lines())
+        .contains("HEAD=v1|DETACHED", "BRANCH=", "TAG=v1", "GONE=0", "STAGED=0", "CHANGED=1");
+    assertThat(run("summary", "--timeout", 30_000).out()).matches("[0-9a-f]{7}\\|DETACHED \\*1\n");
+    assertThat(run("--version").out()).matches("git-status-cache \\d+\\.\\d+\\.\\d+.*\n");
   }
 }

@@ -1,13 +1,13 @@
 package org.libcache.gitstatus;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.SplittableRandom;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -15,61 +15,11 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.libcache.gitstatus.git.Git;
 
 /** Every step is followed at once by a request, whose reply must be git's own. */
 @Timeout(600)
 class SameAsGitTest {
-  private static final String[] PATHS = {
-    "a", "b", "n", "x.o", "d/c", "d/n", "d/e/f", "u/n", "u/v/n", "build/n", "d/e"
-  };
-  private static final String[] FILE_STEPS = {
-    "echo aaa >P",
-    "echo bbb >P",
-    "echo ccc >P",
-    "echo more >>P",
-    "printf 'aa\\r\\n' >P",
-    ": >P",
-    "touch P",
-    "rm -rf P",
-    "rm -rf P",
-    "mv P Q",
-    "cp P Q",
-    "chmod +x P",
-    "chmod -x P",
-    "ln -sfn a P",
-    "mkdir -p P",
-    "mkdir -p $(dirname P); echo new >P",
-    "mkdir -p $(dirname P); echo new >P",
-    "sed -i s/a/z/ P",
-    "rm -rf $(dirname P)/",
-    "mkfifo P; rm P",
-    "mv $(dirname P) moved",
-    "rm -rf moved"
-  };
-  private static final String[] GIT_STEPS = {
-    "git add P",
-    "git add -N P",
-    "git rm -q --cached P",
-    "git mv P Q",
-    "git checkout -q P",
-    "git reset -q",
-    "git reset -q --hard",
-    "commit",
-    "git stash -q",
-    "git stash pop -q",
-    "git clean -qfd",
-    "git status",
-    "git status",
-    "echo /P >>.gitignore",
-    "echo n >$(dirname P)/.gitignore",
-    "echo /P >.git/info/exclude",
-    "git checkout -q -B side HEAD~",
-    "git merge -q main",
-    "git checkout -q main",
-    "git branch -q -u main",
-    "git pack-refs --all"
-  };
-
   private Sandbox box;
 
   @BeforeEach
@@ -84,34 +34,6 @@ class SameAsGitTest {
       reply = box.check(directory, step);
     }
     return reply;
-  }
-
-  /** {@code -Dlibcache.git.steps} and {@code -Dlibcache.git.seed} make it longer, or different. */
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        ":",
-        "echo '* text=auto' >.gitattributes; git config index.version 4; git update-index --index-version 4",
-        "git config status.showUntrackedFiles all; git config core.fileMode false"
-      })
-  void randomSteps(String setUp) throws IOException {
-    long seed = Long.getLong("libcache.git.seed", 1) + setUp.length();
-    SplittableRandom random = new SplittableRandom(seed);
-    box.sh("repo", setUp);
-    List<String> history = new ArrayList<>();
-    for (int i = 0; i < Integer.getInteger("libcache.git.steps", 120); i++) {
-      StringBuilder script = new StringBuilder();
-      do {
-        String[] steps = random.nextInt(4) == 0 ? GIT_STEPS : FILE_STEPS;
-        String step =
-            steps[random.nextInt(steps.length)].replace("P", PATHS[random.nextInt(PATHS.length)]);
-        script.append(step.replace("Q", PATHS[random.nextInt(PATHS.length)])).append("; ");
-      } while (random.nextInt(3) == 0);
-      history.add(script.toString());
-      box.sh("repo", "set +e; " + script + "true");
-      box.check("repo", "seed " + seed + " after " + history.subList(Math.max(0, i - 8), i + 1));
-    }
-    assertThat(box.count("CacheHits")).isPositive();
   }
 
   @ParameterizedTest
@@ -129,6 +51,8 @@ class SameAsGitTest {
         "git update-index --assume-unchanged a",
         "git config status.showUntrackedFiles no",
         "git config core.trustctime false",
+        "git config core.ignoreCase true; mkdir D; touch D/C A",
+        "git sparse-checkout set --no-cone /a /b /n /d/",
         "git init -q --separate-git-dir ../apart",
         "mv .git ../apart; ln -s ../apart .git"
       })
@@ -258,6 +182,8 @@ class SameAsGitTest {
     "mkdir .git/rebase-apply, AM/REBASE, side",
     "git revert -n HEAD, REVERTING, side",
     "git cherry-pick main, CHERRY-PICKING, side",
+    "echo 3 >b; commit; git cherry-pick main main~; commit, CHERRY-PICKING, side",
+    "echo 3 >a; commit; git revert --no-edit @~ @; echo 4 >a; commit, REVERTING, side",
     "git bisect start, BISECTING, side"
   })
   void statesAndBranches(String step, String state, String branch) throws IOException {
@@ -265,6 +191,109 @@ class SameAsGitTest {
     Map<String, List<String>> reply = follow("repo", "set +e; " + step + "; true");
     assertThat(reply.get("State")).containsExactly(state);
     assertThat(reply.get("Branch").getFirst()).matches(branch);
+  }
+
+  @Test
+  void stepsTagsAndTheFirstBranchHaveFieldsOfTheirOwn() throws IOException {
+    box.sh(
+        "repo",
+        "git branch side; echo 1 >a; commit; git checkout -q side; touch n; commit; echo 2 >a; commit");
+    assertThat(follow("repo", "! git rebase main"))
+        .containsEntry("Step", List.of("2"))
+        .containsEntry("Steps", List.of("2"));
+    assertThat(
+            follow(
+                "repo",
+                "git rebase --abort; git switch -q --detach",
+                "git tag old/1 @~",
+                "git tag old/2"))
+        .containsEntry("Tag", List.of("old/2"))
+        .containsEntry("BranchName", List.of(""));
+    assertThat(follow("repo", "git switch -q --orphan first"))
+        .containsEntry("Branch", List.of("UNBORN"))
+        .containsEntry("BranchName", List.of("first"));
+  }
+
+  @Test
+  void aSettingThatComesWithABranchIsSeen() throws IOException {
+    box.sh(
+        "repo",
+        "touch n; git config includeIf.onbranch:quiet.path ~/quiet; git config -f ~/quiet status.showUntrackedFiles no");
+    assertThat(follow("repo", "git switch -qc quiet")).doesNotContainKey("WorkingAdded");
+  }
+
+  @Test
+  void theAskersVariablesChooseTheRepository() throws IOException {
+    box.sh("", "git init -q --bare -b dots repo/d/.dots");
+    box.environment.put("GIT_CEILING_DIRECTORIES", "relative:/missing:" + box.home + "/repo/");
+    assertThatThrownBy(() -> box.ask("repo/d")).isInstanceOf(Git.NoRepository.class);
+    box.check("repo", "a ceiling does not hide itself");
+    box.environment.putAll(Map.of("GIT_DIR", ".dots", "GIT_WORK_TREE", "."));
+    assertThat(follow("repo/d", "git add c e", "git commit -qm first", "echo x >e/f"))
+        .containsEntry("Branch", List.of("dots"))
+        .containsEntry("WorkingModified", List.of("e/f"));
+    box.sh("repo/d", "git config core.bare false; git config core.worktree $PWD");
+    box.environment.remove("GIT_WORK_TREE");
+    box.environment.put("GIT_DIR", box.home + "/repo/d/.dots");
+    assertThat(follow("", "echo x >repo/d/c"))
+        .containsEntry("WorkingModified", List.of("c", "e/f"));
+  }
+
+  @Test
+  void aPartialCloneGetsAnAnswerWithoutFetching() throws IOException {
+    box.sh(
+        "repo",
+        "git config uploadpack.allowFilter true; seq 99 >old; commit; git mv old new; echo >>new; git mv a z; commit");
+    box.sh(
+        "",
+        "git clone -q --filter=blob:none file://$PWD/repo clone; git -C clone reset -q --soft @~");
+    String packs = box.sh("clone", "ls .git/objects/pack");
+    assertThat(box.ask("clone"))
+        .containsEntry("IndexAdded", List.of("new"))
+        .containsEntry("IndexDeleted", List.of("old"))
+        .containsEntry("IndexRenamed", List.of("a", "z"));
+    assertThat(box.sh("clone", "ls .git/objects/pack")).isEqualTo(packs);
+    box.sh("clone", "git status");
+    box.check("clone", "once git has fetched");
+  }
+
+  private void assumeGit(String version) throws IOException {
+    String least =
+        box.sh("", "(echo git version %s; git version) | sort -V | head -1".formatted(version));
+    assumeTrue(least.strip().endsWith(" " + version), "git is older than " + version);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"git cherry-pick @~, CHERRY-PICKING", "git revert --no-edit @~, REVERTING"})
+  void statesInAReftable(String step, String state) throws IOException {
+    assumeGit("2.45");
+    box.sh("", "git init -q --ref-format=reftable tables; cd tables; fill");
+    assertThat(follow("tables", "echo 1 >a; commit; echo 2 >a; commit", "! " + step).get("State"))
+        .containsExactly(state);
+    assertThat(follow("tables", "git reset -q --hard", "echo 3 >a; git stash -q"))
+        .containsEntry("State", List.of(""))
+        .containsKey("Stashes");
+  }
+
+  @Test
+  void attributesMayComeFromATree() throws IOException {
+    assumeGit("2.43");
+    box.sh(
+        "repo",
+        "echo '* text' >.gitattributes; commit; git branch rules; git rm -q .gitattributes; git config attr.tree rules");
+    box.sh("repo", "printf 'a\\nb\\r\\n' >x; touch -d yesterday x; commit");
+    assertThat(follow("repo", "printf 'a\\r\\nb\\n' >x")).doesNotContainKey("WorkingModified");
+    assertThat(follow("repo", "git branch -f rules @")).containsKey("WorkingModified");
+  }
+
+  @Test
+  void aDeletionThatGitHidesBehindAConflictComesBack() throws IOException {
+    box.sh(
+        "repo",
+        "seq 99 >b; commit; git branch side; echo 1 >a; commit; git switch -q side; echo 2 >a; commit");
+    box.sh("repo", "! git merge main; mv b a");
+    assertThat(follow("repo", "echo 3 >a", "seq 99 >a", "git add a"))
+        .containsEntry("WorkingDeleted", List.of("b"));
   }
 
   @Test

@@ -1,5 +1,6 @@
 package org.libcache.gitstatus;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -19,6 +20,13 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import org.libcache.gitstatus.git.Git;
+import org.libcache.gitstatus.protocol.Replies;
+import org.libcache.gitstatus.status.Query;
+import org.libcache.gitstatus.status.Repositories;
+import org.libcache.gitstatus.status.Statistics;
+import org.libcache.gitstatus.status.Statistics.Count;
+import org.libcache.gitstatus.watch.Watcher;
 
 /** A home of its own, with the real git, a repository called repo, and the daemon's insides. */
 final class Sandbox {
@@ -77,7 +85,7 @@ final class Sandbox {
   }
 
   Sandbox start(int mostWatches, int mostRepositories, Duration timeOut) {
-    watcher = new Watcher(mostWatches, statistics);
+    watcher = new Watcher(mostWatches, () -> statistics.count(Count.LOST_EVENTS));
     repositories =
         new Repositories(Git.of(environment, timeOut), watcher, statistics, mostRepositories);
     return this;
@@ -105,11 +113,41 @@ final class Sandbox {
   }
 
   Map<String, List<String>> ask(String path) throws IOException {
-    return fields(repositories.statusOf(home + "/" + path).json());
+    Query query =
+        new Query(
+            home + "/" + path,
+            environment.getOrDefault("GIT_DIR", ""),
+            environment.getOrDefault("GIT_WORK_TREE", ""),
+            environment.getOrDefault("GIT_CEILING_DIRECTORIES", ""));
+    return fields(Replies.of(path, repositories.statusOf(query)));
+  }
+
+  /** Has git note each command that it is given, for {@link #runs}. */
+  void trace() throws IOException {
+    sh("", "git config --global trace2.normalTarget ~/trace; touch trace");
+  }
+
+  /** Counts the daemon's runs of git whose arguments end in a pattern. */
+  long runs(String pattern) throws IOException {
+    return Files.readString(home.resolve("trace"), ISO_8859_1)
+        .lines()
+        .filter(line -> line.matches(".* start git -C .* " + pattern))
+        .count();
+  }
+
+  long scans() throws IOException {
+    return runs("status --porcelain=v2 -z --");
+  }
+
+  /** A scan is not kept if something changed meanwhile. */
+  void askUntilItHits() throws IOException {
+    for (long hits = count("CacheHits"); count("CacheHits") == hits; ) {
+      ask("repo");
+    }
   }
 
   long count(String field) throws IOException {
-    return Long.parseLong(fields(Replies.of(statistics::write)).get(field).getFirst());
+    return Long.parseLong(fields(Replies.of(statistics)).get(field).getFirst());
   }
 
   /** Asks, and requires the answer that git gives in its other format. Returns the answer. */
@@ -126,23 +164,33 @@ final class Sandbox {
         "BehindBy",
         List.of(branch.replaceFirst(".*behind (\\d+).*|.*", "0$1").replaceFirst("^0(?=.)", "")));
     expected.put("UpstreamGone", List.of("" + branch.endsWith("[gone]")));
+    // A file that was to be added, and is gone, has the letters of a conflict.
+    String unmerged = output.contains("DD ") ? sh(path, "git ls-files -z --unmerged") : "";
     while (lines.hasNext()) {
-      classify(lines, expected);
+      classify(lines, unmerged, expected);
     }
     Map<String, List<String>> found = new TreeMap<>(reply);
     found
         .keySet()
-        .removeAll(List.of("RepoPath", "WorkingDir", "State", "Branch", "Upstream", "Stashes"));
+        .removeIf(
+            field -> !field.matches("(Index|Working)[AMDTR](?!ir).*|Conflicted|.*By|UpstreamGone"));
+    if (!branch.startsWith("## HEAD (no branch)")) {
+      assertThat(reply.get("BranchName"))
+          .as(context)
+          .containsExactly(
+              branch.replaceFirst("## (No commits yet on )?(.*?)(\\.\\.\\..*)?$", "$2"));
+    }
     assertThat(found).as(context).isEqualTo(expected);
     return reply;
   }
 
-  private static void classify(Iterator<String> lines, Map<String, List<String>> into) {
+  private static void classify(
+      Iterator<String> lines, String unmerged, Map<String, List<String>> into) {
     String line = lines.next();
     String letters = line.substring(0, 2);
     String path = line.substring(3);
     String old = letters.matches(".*[RC].*") ? lines.next() : "";
-    if (letters.matches("U.|.U|AA|DD|\\?\\?")) {
+    if (letters.matches("U.|.U|AA|\\?\\?") || unmerged.contains("\t" + path + "\0")) {
       into.computeIfAbsent(
               letters.equals("??") ? "WorkingAdded" : "Conflicted", _ -> new ArrayList<>())
           .add(path);

@@ -1,0 +1,5 @@
+/** Requests and replies. */
+@NullMarked
+package org.libcache.gitstatus.protocol;
+
+import org.jspecify.annotations.NullMarked;
