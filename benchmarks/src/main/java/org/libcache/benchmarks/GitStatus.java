@@ -18,6 +18,7 @@ import java.util.concurrent.locks.LockSupport;
 /** git-status-cache beside {@code git status}, on repositories with 100 files to a directory. */
 final class GitStatus {
   private static final int ROUNDS = 7;
+  private static final int COMMAND_ROUNDS = 250;
   private static final int MODIFIED = 10;
 
   private final String program;
@@ -56,17 +57,10 @@ final class GitStatus {
     LockSupport.parkNanos(1_100_000_000); // Or git would take the files for too new to trust.
     run("git", "init", "-q");
     run("git", "add", ".");
-    run(
-        "git",
-        "-c",
-        "user.name=b",
-        "-c",
-        "user.email=b@example.com",
-        "-c",
-        "gc.auto=0",
-        "commit",
-        "-qm",
-        "all");
+    run("git", "config", "user.name", "b");
+    run("git", "config", "user.email", "b@example.com");
+    run("git", "config", "gc.auto", "0");
+    run("git", "commit", "-qm", "all");
     for (int i = 0; i < MODIFIED; i++) {
       edit(i * (files / MODIFIED));
     }
@@ -96,6 +90,7 @@ final class GitStatus {
         resident = Math.max(resident, residentKibibytes(daemon));
         if (files == 100_000 && round == ROUNDS - 1) {
           print(files, times, resident);
+          measureCommands(channel, daemon);
           printIdleTime(daemon);
           return;
         }
@@ -105,6 +100,42 @@ final class GitStatus {
       }
     }
     print(files, times, resident);
+  }
+
+  /** Times the first reply after each command, with nothing between the two. */
+  private void measureCommands(SocketChannel channel, Process daemon) throws IOException {
+    double[][] times = new double[4][COMMAND_ROUNDS];
+    double[] gits = new double[COMMAND_ROUNDS / 10];
+    for (int round = 0; round < COMMAND_ROUNDS; round++) {
+      int number = 1 + round * 397;
+      edit(number);
+      ask(channel, "file" + number + ".txt");
+      String[][] commands = {
+        {"git", "add", file(number).toString()},
+        {"git", "commit", "-qm", "more"},
+        {"git", "switch", "-qc", "topic" + round},
+        {"mkdir", "new" + round}
+      };
+      String[] expected = {
+        "\"IndexModified\":[\"d", "\"IndexModified\":[]", "topic" + round, "file0.txt"
+      };
+      for (int i = 0; i < commands.length; i++) {
+        run(commands[i]);
+        String sign = expected[i];
+        times[i][round] = nanos(() -> ask(channel, sign));
+      }
+      if (round % 10 == 0) {
+        gits[round / 10] =
+            nanos(() -> run("git", "--no-optional-locks", "status", "--porcelain=v2", "--branch"));
+      }
+    }
+    System.out.println(
+        "\n| Files | `git status` | After add | commit | `switch -c` | mkdir | Resident |");
+    System.out.println("|--:|--:|--:|--:|--:|--:|--:|");
+    print(
+        100_000,
+        new double[][] {gits, times[0], times[1], times[2], times[3]},
+        residentKibibytes(daemon));
   }
 
   private static void print(int files, double[][] times, long resident) {
