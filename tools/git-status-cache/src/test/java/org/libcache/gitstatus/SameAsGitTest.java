@@ -215,6 +215,14 @@ class SameAsGitTest {
   }
 
   @Test
+  void aCloneOfNothingHasAnUpstreamThatIsGone() throws IOException {
+    box.sh("", "git init -q empty; git clone -q empty clone");
+    assertThat(follow("clone", "touch n"))
+        .containsEntry("Upstream", List.of("origin/main"))
+        .containsEntry("UpstreamGone", List.of("true"));
+  }
+
+  @Test
   void aSettingThatComesWithABranchIsSeen() throws IOException {
     box.sh(
         "repo",

@@ -2,11 +2,12 @@ package org.libcache.gitstatus.git;
 
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.libcache.gitstatus.system.Bytes;
 import org.libcache.gitstatus.system.Disk;
@@ -18,10 +19,13 @@ public final class Refs {
 
   private static final String BRANCHES = "refs/heads/";
   private static final List<String> PREFIXES =
-      List.of("refs/", BRANCHES, "refs/tags/", "refs/remotes/");
+      List.of("", "refs/", BRANCHES, "refs/tags/", "refs/remotes/");
   private static final List<String> HISTORY_FILES =
       List.of("packed-refs", "shallow", "info/grafts", "refs/replace");
   private static final int MOST_LINKS = 5;
+
+  /** Before the first commit, the hashes are empty. */
+  private record Tip(String commit, String tree, String ref) {}
 
   private record Stashes(List<Head.Stash> list, Stamps stamps) {}
 
@@ -32,32 +36,31 @@ public final class Refs {
   private final Head head;
   private final Stashes stashes;
 
-  /** HEAD's tree, and that of {@code attr.tree}. */
-  private final List<String> trees;
+  private final Tip tip;
+  private final String attributes;
 
   /** Takes over what still holds of an earlier reading. */
   public Refs(Git git, Layout layout, Config config, @Nullable Refs earlier) throws IOException {
-    this.git = git.withoutIndex(layout);
+    this.git = git.overriding(Map.of("core.warnAmbiguousRefs", "false"));
     this.layout = layout;
     HISTORY_FILES.forEach(name -> stamps.add(layout.commonDirectory() + name));
     stamps.add(layout.commonDirectory() + TABLES);
     boolean hasTables = stamps.exists(layout.gitDirectory() + TABLES);
-    String upstreamRef = config.upstreamOf(branchOf(stamp("HEAD")));
-    stamp(upstreamRef);
-    Map<String, String> headers = askHeaders();
-    // An unusual refspec puts the upstream elsewhere.
-    while (!upstreamRef.endsWith("/" + header(headers, "upstream"))
-        && stampAll(header(headers, "upstream"))) {
-      headers = askHeaders();
-    }
-    String commit = header(headers, "oid").replace("(initial)", "");
-    String attributes = config.get("attr.tree", "");
-    stampAll(attributes.split("[~^:@]", 2)[0]);
-    trees = askTrees(commit, attributes);
+    stamp("HEAD");
+    tip = askTip();
+    attributes = askTree(config.get("attr.tree", ""));
     stashes = earlier != null && earlier.stashes.stamps.hold() ? earlier.stashes : askStashes();
+    Operation operation = Operation.read(layout, stamps, hasTables ? askRootRefs() : List.of());
+    boolean isDetached = tip.ref.equals("HEAD");
+    String branch = isDetached ? branchOf(operation.branch()) : tip.ref.replaceFirst("^" + BRANCHES, "");
     head =
-        describe(
-            commit, headers, Operation.read(layout, stamps, hasTables ? askRootRefs() : List.of()));
+        new Head(
+            tip.commit,
+            branch,
+            branch.isEmpty() ? askTag(tip.commit) : "",
+            isDetached && operation.name().isEmpty() ? Operation.named("DETACHED") : operation,
+            askUpstream(config.upstreamOf(branchOf(tip.ref))),
+            stashes.list);
     directories.addAll(List.of(layout.refFile("refs/"), layout.gitDirectory() + "reftable/"));
   }
 
@@ -67,11 +70,11 @@ public final class Refs {
 
   /** Returns the hash of HEAD's tree, or an empty string. */
   public String tree() {
-    return trees.getFirst();
+    return tip.tree;
   }
 
   public boolean hasSameAttributes(Refs other) {
-    return trees.getLast().equals(other.trees.getLast());
+    return attributes.equals(other.attributes);
   }
 
   /** Returns the directories in which a change to these refs would show. */
@@ -87,44 +90,14 @@ public final class Refs {
     return stamps.areUntouched();
   }
 
-  private Head describe(String commit, Map<String, String> headers, Operation operation)
-      throws IOException {
-    boolean isDetached = header(headers, "head").equals("(detached)");
-    String branch = isDetached ? branchOf(operation.branch()) : header(headers, "head");
-    String upstream = header(headers, "upstream");
-    String[] counts = header(headers, "ab").split(" -", -1);
-    return new Head(
-        commit,
-        branch,
-        branch.isEmpty() && !commit.isEmpty() ? askTag(commit) : "",
-        isDetached && operation.name().isEmpty() ? Operation.named("DETACHED") : operation,
-        counts.length == 2
-            ? new Head.Upstream(
-                upstream, false, Long.parseLong(counts[0]), Long.parseLong(counts[1]))
-            : new Head.Upstream(upstream, !upstream.isEmpty(), 0, 0),
-        stashes.list);
-  }
-
-  /** Stamps a ref and those that it stands for, and returns the last one's name. */
-  private String stamp(String ref) {
+  /** Stamps a ref and those that it stands for. Says whether any of them is new. */
+  private boolean stamp(String ref) {
+    int before = stamps.count();
     String name = ref;
     for (int i = 0; i < MOST_LINKS && !name.isEmpty(); i++) {
       directories.add(Disk.parent(layout.refFile(name)));
       String text = stamps.text(layout.refFile(name));
-      if (!text.startsWith("ref:")) {
-        break;
-      }
-      name = text.substring("ref:".length()).strip();
-    }
-    return name;
-  }
-
-  /** Stamps every ref that a short name may mean, and says whether any of them is new. */
-  private boolean stampAll(String name) {
-    int before = stamps.count();
-    if (!name.isEmpty()) {
-      stamp(name);
-      PREFIXES.forEach(prefix -> stamp(prefix + name));
+      name = text.startsWith("ref:") ? text.substring("ref:".length()).strip() : "";
     }
     return stamps.count() > before;
   }
@@ -138,34 +111,53 @@ public final class Refs {
     return ref.startsWith(BRANCHES) ? ref.substring(BRANCHES.length()) : "";
   }
 
-  private static String header(Map<String, String> headers, String name) {
-    return headers.getOrDefault("branch." + name, "");
+  private Tip askTip() throws IOException {
+    try {
+      List<String> lines = Bytes.fields(git.run("rev-parse", "HEAD", "HEAD^{tree}", "--symbolic-full-name", "HEAD", "--"), '\n');
+      return new Tip(lines.get(0), lines.get(1), lines.get(2));
+    } catch (IOException e) {
+      return new Tip("", "", git.run("symbolic-ref", "HEAD").replace("\n", ""));
+    }
   }
 
-  /** A status of no index, and of a path that no tree can have, is only its headers. */
-  private Map<String, String> askHeaders() throws IOException {
-    String output =
-        git.run(
-            "status", "--porcelain=v2", "-z", "--branch", "--ahead-behind", "-uno", "--", ".git");
-    Map<String, String> headers = new HashMap<>();
-    for (String line : Bytes.fields(output, '\0')) {
-      String[] parts = line.split(" ", 3);
-      headers.put(parts[1], parts[2]);
+  /** Takes the ref that the usual refspec makes it, or an empty string if none is set. */
+  private Head.Upstream askUpstream(String guess) throws IOException {
+    if (guess.isEmpty()) {
+      return new Head.Upstream("", false, 0, 0);
     }
-    return headers;
+    stamp(guess);
+    if (tip.commit.isEmpty()) {
+      return askUpstreamOfUnborn();
+    }
+    String format = "--format=%(upstream)%00%(upstream:short)%00%(upstream:track)%00";
+    List<String> fields;
+    do {
+      fields = Bytes.fields(git.run("for-each-ref", format, tip.ref) + "\0\0\0", '\0');
+    } while (stamp(fields.getFirst()));
+    String track = fields.get(2);
+    return new Head.Upstream(fields.get(1), track.equals("[gone]"), number("ahead", track), number("behind", track));
   }
 
-  private List<String> askTrees(String... names) throws IOException {
-    List<String> found = new ArrayList<>();
-    for (String name : names) {
-      String input = name + (name.contains(":") ? "\n" : "^{tree}\n");
-      String hash =
-          name.isEmpty()
-              ? ""
-              : git.run(input, List.of("cat-file", "--batch-check=%(objectname)")).strip();
-      found.add(hash.contains(" ") ? "" : hash);
+  /** Only a status names it, and with no index that costs nothing. */
+  private Head.Upstream askUpstreamOfUnborn() throws IOException {
+    String output = git.withoutIndex(layout).run("status", "--porcelain=v2", "--branch", "-uno");
+    Matcher header = Pattern.compile("^# branch.upstream (.*)", Pattern.MULTILINE | Pattern.UNIX_LINES).matcher(output);
+    boolean exists = header.find();
+    return new Head.Upstream(exists ? header.group(1) : "", exists, 0, 0);
+  }
+
+  private static long number(String label, String text) {
+    Matcher match = Pattern.compile(label + " (\\d+)").matcher(text);
+    return match.find() ? Long.parseLong(match.group(1)) : 0;
+  }
+
+  /** Returns a text that changes whenever the tree of that name does. */
+  private String askTree(String name) throws IOException {
+    if (name.isEmpty()) {
+      return "";
     }
-    return found;
+    PREFIXES.forEach(prefix -> stamp(prefix + name.split("[~^:@]", 2)[0]));
+    return git.run(name + (name.contains(":") ? "\n" : "^{tree}\n"), List.of("cat-file", "--batch-check"));
   }
 
   private List<String> askRootRefs() throws IOException {
@@ -190,7 +182,7 @@ public final class Refs {
             "--format=%(refname:lstrip=2)",
             "--points-at=" + commit,
             "refs/tags")
-        .strip();
+        .replace("\n", "");
   }
 
   private Stashes askStashes() throws IOException {
