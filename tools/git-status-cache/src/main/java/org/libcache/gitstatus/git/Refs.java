@@ -52,7 +52,8 @@ public final class Refs {
     stashes = earlier != null && earlier.stashes.stamps.hold() ? earlier.stashes : askStashes();
     Operation operation = Operation.read(layout, stamps, hasTables ? askRootRefs() : List.of());
     boolean isDetached = tip.ref.equals("HEAD");
-    String branch = isDetached ? branchOf(operation.branch()) : tip.ref.replaceFirst("^" + BRANCHES, "");
+    String branch =
+        isDetached ? branchOf(operation.branch()) : tip.ref.replaceFirst("^" + BRANCHES, "");
     head =
         new Head(
             tip.commit,
@@ -113,7 +114,10 @@ public final class Refs {
 
   private Tip askTip() throws IOException {
     try {
-      List<String> lines = Bytes.fields(git.run("rev-parse", "HEAD", "HEAD^{tree}", "--symbolic-full-name", "HEAD", "--"), '\n');
+      List<String> lines =
+          Bytes.fields(
+              git.run("rev-parse", "HEAD", "HEAD^{tree}", "--symbolic-full-name", "HEAD", "--"),
+              '\n');
       return new Tip(lines.get(0), lines.get(1), lines.get(2));
     } catch (IOException e) {
       return new Tip("", "", git.run("symbolic-ref", "HEAD").replace("\n", ""));
@@ -135,13 +139,16 @@ public final class Refs {
       fields = Bytes.fields(git.run("for-each-ref", format, tip.ref) + "\0\0\0", '\0');
     } while (stamp(fields.getFirst()));
     String track = fields.get(2);
-    return new Head.Upstream(fields.get(1), track.equals("[gone]"), number("ahead", track), number("behind", track));
+    return new Head.Upstream(
+        fields.get(1), track.equals("[gone]"), number("ahead", track), number("behind", track));
   }
 
   /** Only a status names it, and with no index that costs nothing. */
   private Head.Upstream askUpstreamOfUnborn() throws IOException {
     String output = git.withoutIndex(layout).run("status", "--porcelain=v2", "--branch", "-uno");
-    Matcher header = Pattern.compile("^# branch.upstream (.*)", Pattern.MULTILINE | Pattern.UNIX_LINES).matcher(output);
+    Matcher header =
+        Pattern.compile("^# branch.upstream (.*)", Pattern.MULTILINE | Pattern.UNIX_LINES)
+            .matcher(output);
     boolean exists = header.find();
     return new Head.Upstream(exists ? header.group(1) : "", exists, 0, 0);
   }
@@ -157,7 +164,8 @@ public final class Refs {
       return "";
     }
     PREFIXES.forEach(prefix -> stamp(prefix + name.split("[~^:@]", 2)[0]));
-    return git.run(name + (name.contains(":") ? "\n" : "^{tree}\n"), List.of("cat-file", "--batch-check"));
+    return git.run(
+        name + (name.contains(":") ? "\n" : "^{tree}\n"), List.of("cat-file", "--batch-check"));
   }
 
   private List<String> askRootRefs() throws IOException {
