@@ -103,7 +103,7 @@ static void remove_key(cache_t *cache, entry_t **link) {
   }
 }
 
-int baseline_create(const char *name, cache_attributes_t *attrs, cache_t **cache_out) {
+int baseline_create(const char *name, const cache_attributes_t *attrs, cache_t **cache_out) {
   (void)name;
   cache_t *cache = *cache_out = allocate(1, sizeof *cache);
   cache->callbacks = *attrs;

@@ -7,7 +7,7 @@
 
 #include <cache.h>
 
-int baseline_create(const char *name, cache_attributes_t *attrs, cache_t **cache_out);
+int baseline_create(const char *name, const cache_attributes_t *attrs, cache_t **cache_out);
 void baseline_set_count_hint(cache_t *cache, uint32_t count);
 int baseline_set_and_retain(cache_t *cache, void *key, void *value, cache_cost_t cost);
 int baseline_get_and_retain(cache_t *cache, void *key, void **value_out);

@@ -19,7 +19,7 @@ void free_value(const leveldb::Slice &, void *value) { free(value); }
 
 }  // namespace
 
-int leveldb_peer_create(const char *, cache_attributes_t *, cache_t **cache_out) {
+int leveldb_peer_create(const char *, const cache_attributes_t *, cache_t **cache_out) {
   *cache_out = reinterpret_cast<cache_t *>(new Peer);
   return 0;
 }

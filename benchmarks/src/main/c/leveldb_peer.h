@@ -10,7 +10,8 @@ extern "C" {
 #endif
 
 /* Keys are strings, and values are freed with free. A thread holds one value at a time. */
-int leveldb_peer_create(const char *name, cache_attributes_t *attributes, cache_t **cache_out);
+int leveldb_peer_create(const char *name, const cache_attributes_t *attributes,
+                        cache_t **cache_out);
 void leveldb_peer_limit(cache_t *cache, uint32_t count);
 int leveldb_peer_set(cache_t *cache, void *key, void *value, cache_cost_t cost);
 int leveldb_peer_get(cache_t *cache, void *key, void **value_out);

@@ -15,7 +15,7 @@
 enum { WARM_UP_ROUNDS = 4, ROUNDS = 11, MAX_KEYS = 200000, MAX_THREADS = 2, PEERS = 3 };
 
 typedef struct {
-  int (*create)(const char *, cache_attributes_t *, cache_t **);
+  int (*create)(const char *, const cache_attributes_t *, cache_t **);
   void (*limit)(cache_t *, uint32_t);
   int (*set)(cache_t *, void *, void *, cache_cost_t);
   int (*get)(cache_t *, void *, void **);

@@ -81,7 +81,7 @@ static void *spare_realloc(void *memory, size_t size) {
   if (moved || (size == 0 && !is_spare(memory))) {
     return moved;
   }
-  moved = spare_malloc(size);
+  moved = spare_malloc(size ? size : 1);
   if (moved && memory) {
     size_t old =
         is_spare(memory) ? (size_t)1 << ((block_t *)memory - 1)->order : malloc_usable_size(memory);

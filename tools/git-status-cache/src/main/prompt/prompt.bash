@@ -24,6 +24,7 @@ _git_status_add() {
   GIT_STATUS_COLOURED+=$'\001\e['$2$'m\002'$3$'\001\e[0m\002'
 }
 
+# shellcheck disable=SC2153 # _git_status_read sets them.
 _git_status_update() {
   local last=$?
   _git_status_read

@@ -45,7 +45,7 @@ final class Pages {
 
   static void unmap(long address, long bytes) {
     try {
-      int unused = (int) MUNMAP.invokeExact(address, bytes); // They have been cleared anyway.
+      int _ = (int) MUNMAP.invokeExact(address, bytes); // They have been cleared anyway.
     } catch (Throwable e) {
       throw unchecked(e);
     }
