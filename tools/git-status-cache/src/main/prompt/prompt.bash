@@ -25,7 +25,7 @@ _git_status_add() {
 }
 
 # shellcheck disable=SC2153 # _git_status_read sets them.
-_git_status_update() {
+git_status_update() {
   local last=$?
   _git_status_read
   GIT_STATUS='' GIT_STATUS_COLOURED=''
@@ -58,9 +58,11 @@ _git_status_place() {
 # It must come after any theme that sets PS1 for each prompt.
 _git_status_place_last() {
   local end=$((${#PROMPT_COMMAND[@]} - 1))
-  [[ ${PROMPT_COMMAND[end]-} == *_git_status_place ]] || PROMPT_COMMAND[end]+=$'\n_git_status_place'
+  [[ ${PROMPT_COMMAND[end]-} == *'_git_status_place && :' ]] ||
+    PROMPT_COMMAND[end]+=$'\n_git_status_place && :'
 }
 
-[[ ${PROMPT_COMMAND[*]-} == *_git_status_update* ]] ||
-  PROMPT_COMMAND[0]=_git_status_update${PROMPT_COMMAND[0]:+$'\n'}${PROMPT_COMMAND[0]-}
+# They give back the last status for other hooks, and "&& :" keeps that from springing an ERR trap.
+[[ ${PROMPT_COMMAND[*]-} == *git_status_update* ]] ||
+  PROMPT_COMMAND[0]='git_status_update && :'${PROMPT_COMMAND[0]:+$'\n'}${PROMPT_COMMAND[0]-}
 _git_status_place_last

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -97,6 +98,36 @@ class FollowingTest {
   void aChangeInASubmoduleIsAskedAboutAlone() throws IOException {
     box.sh("repo", "git clone -q . ../other; git submodule add -q ../other sub; commit");
     followWithoutAScan("echo x >sub/a", "cd sub; commit", "git add sub", "git commit -qm moved");
+  }
+
+  @Test
+  void anEditInANestedSubmoduleReachesTheTop() throws IOException {
+    box.sh(
+        "",
+        "git clone -q repo inner; git clone -q repo mid; cd mid; git submodule add -q ../inner; commit");
+    box.sh(
+        "repo", "git submodule add -q ../mid; commit; git submodule update -q --init --recursive");
+    box.sh("repo", "git config submodule.mid.ignore untracked; touch mid/inner/n");
+    followWithoutAScan("echo x >mid/inner/a");
+    assertThat(box.ask("repo")).containsEntry("WorkingModified", List.of("mid"));
+  }
+
+  @Test
+  void ignoreRulesThatOnlyTheIndexHasAreHeeded() throws IOException {
+    box.sh("repo", "git sparse-checkout set --no-cone /d/; mkdir build");
+    followWithoutAScan(
+        "touch d/n d/x.o",
+        "mkdir build/deep; touch build/deep/n",
+        "mkdir u; touch u/x.o",
+        "touch u/n");
+    assertThat(box.ask("repo")).containsEntry("WorkingAdded", List.of("d/n", "u/"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"git config core.ignoreCase true", "ln log.o twin.o"})
+  void anIgnoredLogThatGrowsCostsNothing(String setUp) throws IOException {
+    box.sh("repo", "touch log.o; " + setUp);
+    followWithoutAScan("echo more >>log.o", "git config core.editor vi");
   }
 
   @Test

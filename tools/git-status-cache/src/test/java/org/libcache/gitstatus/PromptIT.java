@@ -100,6 +100,9 @@ class PromptIT {
     "bash, SOURCE; PROMPT_COMMAND+=('PS1=theme:'); eval \"${PROMPT_COMMAND[0]}\", (main) theme:",
     "zsh, precmd() { PROMPT=theme: }; SOURCE, (main) theme:",
     "zsh, SOURCE; theme() { PROMPT=theme: }; add-zsh-hook precmd theme, (main) theme:",
+    "zsh, setopt sh_glob ksh_arrays nounset; SOURCE; PROMPT=theme:, (main) theme:",
+    "zsh, mine() { PROMPT=\"[$GIT_STATUS_BRANCH]\" }; precmd_functions=(mine); SOURCE, [main]",
+    "zsh, SOURCE; precmd() { git_status_update; PROMPT=\"[$GIT_STATUS_BRANCH]\" }, [main]",
     "bash, SOURCE; PS1='[$GIT_STATUS_BRANCH $GIT_STATUS_STAGED]', [main 0]",
     "zsh, SOURCE; PROMPT='[$GIT_STATUS_BRANCH $GIT_STATUS_STAGED]', [main 0]",
     "fish, SOURCE; function fish_prompt; echo \"[$GIT_STATUS_BRANCH $GIT_STATUS_STAGED]\"; end, [main 0]"

@@ -110,7 +110,8 @@ class RandomStepsTest {
         "echo '* text=auto' >.gitattributes; git config index.version 4; git update-index --index-version 4",
         "git config status.showUntrackedFiles all; git config core.fileMode false",
         "git config core.splitIndex true; git config status.renames copies",
-        "git sparse-checkout set --sparse-index u d/e/g"
+        "git sparse-checkout set --sparse-index u d/e/g",
+        "git sparse-checkout set --no-cone /d/ /u/ /a"
       })
   void randomSteps(String setUp, @TempDir Path directory) throws IOException {
     Sandbox box = new Sandbox(directory).start();

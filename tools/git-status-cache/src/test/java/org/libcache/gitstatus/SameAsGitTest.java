@@ -304,6 +304,22 @@ class SameAsGitTest {
         .containsEntry("WorkingDeleted", List.of("b"));
   }
 
+  /** For root these change nothing. */
+  @ParameterizedTest
+  @ValueSource(strings = {"000", "111", "644"})
+  void directoriesThatAreClosedAndOpened(String mode) throws IOException {
+    box.sh("repo", "mkdir u; touch u/n; echo x >d/e/f");
+    assertThat(
+            follow(
+                "repo",
+                "chmod " + mode + " u",
+                "chmod " + mode + " d/e",
+                "echo y >a",
+                "chmod 755 u d/e"))
+        .containsEntry("WorkingAdded", List.of("u/"))
+        .containsEntry("WorkingModified", List.of("a", "d/e/f"));
+  }
+
   @Test
   void stashesAreNewestFirst() throws IOException {
     String stash = "echo 1 >a; git stash -qm ";

@@ -25,7 +25,8 @@ public final class Config {
   /** The settings that can change which paths a status lists, or what may run to tell. */
   private static final Pattern ABOUT_PATHS =
       Pattern.compile(
-          "(attr|core|diff|extensions|feature|filter|index|lfs|safe|sparse|status|statuscache|submodule)\\..*",
+          "(?!core\\.(editor|pager|sshcommand|hookspath)$)"
+              + "(attr|core|diff|extensions|feature|filter|index|lfs|safe|sparse|status|statuscache|submodule)\\..*",
           Pattern.DOTALL);
 
   private final Git git;

@@ -3,10 +3,14 @@ package org.libcache.gitstatus.git;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.NavigableSet;
 import java.util.TreeSet;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.libcache.gitstatus.system.Disk;
 import org.libcache.gitstatus.system.Stat;
@@ -33,6 +37,11 @@ public final class Index {
   private final long writtenSeconds;
   private final NavigableSet<String> submodules = new TreeSet<>();
   private int allFlags;
+
+  /** These two are sorted, and made when first needed. */
+  private int @Nullable [] inodes;
+
+  private int @Nullable [] foldedPaths;
 
   /** Takes a null tree if the entries lack their times and some flags. */
   Index(Entries entries, @Nullable String tree, long written) {
@@ -135,6 +144,24 @@ public final class Index {
       mine += order <= 0 ? 1 : 0;
       theirs += order >= 0 ? 1 : 0;
     }
+  }
+
+  public boolean mayHaveInode(long inode) {
+    inodes = inodes != null ? inodes : sorted(entry -> entries.number(entry, Entries.INODE_AT));
+    return Arrays.binarySearch(inodes, (int) inode) >= 0;
+  }
+
+  public boolean mayHaveInAnyCase(String path) {
+    foldedPaths = foldedPaths != null ? foldedPaths : sorted(entry -> fold(path(entry)));
+    return Arrays.binarySearch(foldedPaths, fold(path)) >= 0;
+  }
+
+  private int[] sorted(IntUnaryOperator ofEntry) {
+    return IntStream.range(0, count()).map(ofEntry).sorted().toArray();
+  }
+
+  private static int fold(String path) {
+    return path.toLowerCase(Locale.ROOT).hashCode();
   }
 
   public boolean anyIs(int flag) {

@@ -39,7 +39,9 @@ public final class Porcelain {
 
   /** Returns the tracked paths that are not there. */
   public List<String> deleted() throws IOException {
-    return Bytes.fields(git.run("ls-files", "-z", "--deleted"), '\0');
+    return Bytes.fields(
+        git.run("diff-files", "-z", "--name-only", "--diff-filter=D", "--ignore-submodules=dirty"),
+        '\0');
   }
 
   /** Compares the index with HEAD, and looks at no file. */

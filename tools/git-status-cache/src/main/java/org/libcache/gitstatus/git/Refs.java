@@ -179,18 +179,14 @@ public final class Refs {
     return Bytes.fields(output, '\n');
   }
 
-  /** Of several tags, it takes the last by name, with numbers compared as such. */
-  private String askTag(String commit) throws IOException {
+  private String askTag(String commit) {
     stampTree(layout.refFile("refs/tags/"));
     directories.add(layout.refFile("refs/tags/"));
-    return git.run(
-            "for-each-ref",
-            "--count=1",
-            "--sort=-version:refname",
-            "--format=%(refname:lstrip=2)",
-            "--points-at=" + commit,
-            "refs/tags")
-        .replace("\n", "");
+    try {
+      return git.run("describe", "--tags", "--exact-match", commit).replace("\n", "");
+    } catch (IOException e) {
+      return ""; // That is how git says that there is none.
+    }
   }
 
   private Stashes askStashes() throws IOException {

@@ -2,9 +2,10 @@ package org.libcache.gitstatus.git;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.libcache.gitstatus.system.Child;
 import org.libcache.gitstatus.system.Disk;
 
@@ -17,22 +18,28 @@ public final class Rules implements AutoCloseable {
   private static final int MOST_BYTES_AT_ONCE = 4096;
 
   private static final List<String> CHECK_IGNORE =
-      List.of("check-ignore", "--no-index", "-z", "--stdin", "--verbose", "--non-matching");
+      List.of("check-ignore", "-z", "--stdin", "--verbose", "--non-matching");
   private static final List<String> CHECK_FILTERS =
       List.of("check-attr", "-z", "--stdin", "filter", "ident", "working-tree-encoding");
 
   private final Git git;
   private final Layout layout;
-  private @Nullable Child ignores;
-  private @Nullable Child filters;
+  private final Map<List<String>, Child> running = new HashMap<>();
 
   public Rules(Git git, Layout layout) {
     this.git = git;
     this.layout = layout;
   }
 
-  /** Returns those of some paths that are not ignored. */
-  public List<String> notIgnored(List<String> paths) throws IOException {
+  /**
+   * Returns those of some untracked paths that are not ignored.
+   *
+   * @param readsIndex whether rules may be only there. That is slower, and takes a path for a
+   *     pattern
+   */
+  public List<String> notIgnored(List<String> paths, boolean readsIndex) throws IOException {
+    List<String> command = new ArrayList<>(CHECK_IGNORE);
+    command.add(readsIndex ? "--index" : "--no-index");
     List<String> kept = new ArrayList<>();
     for (int from = 0, to = 0; from < paths.size(); from = to) {
       StringBuilder input = new StringBuilder();
@@ -40,7 +47,7 @@ public final class Rules implements AutoCloseable {
         input.append(asArgument(paths.get(to++)));
       } while (to < paths.size()
           && input.length() + asArgument(paths.get(to)).length() <= MOST_BYTES_AT_ONCE);
-      ignores = ignores != null ? ignores : git.start(CHECK_IGNORE);
+      Child ignores = start(git, command);
       ignores.write(input.toString());
       List<String> fields = ignores.readFields(4 * (to - from));
       for (int i = from; i < to; i++) {
@@ -55,10 +62,19 @@ public final class Rules implements AutoCloseable {
 
   /** Says whether git may change more than a file's line ends. It reads no rules from the index. */
   public boolean isFiltered(String path) throws IOException {
-    filters = filters != null ? filters : git.withoutIndex(layout).start(CHECK_FILTERS);
+    Child filters = start(git.withoutIndex(layout), CHECK_FILTERS);
     filters.write(asArgument(path));
     List<String> fields = filters.readFields(9);
     return !Stream.of(2, 5, 8).map(fields::get).allMatch("unspecified"::equals);
+  }
+
+  private Child start(Git how, List<String> command) throws IOException {
+    Child child = running.get(command);
+    if (child == null) {
+      child = how.start(command);
+      running.put(command, child);
+    }
+    return child;
   }
 
   /** The dot keeps a colon from being magic. With a slash at its end, a path would match dir/*. */
@@ -68,11 +84,6 @@ public final class Rules implements AutoCloseable {
 
   @Override
   public void close() {
-    if (ignores != null) {
-      ignores.close();
-    }
-    if (filters != null) {
-      filters.close();
-    }
+    running.values().forEach(Child::close);
   }
 }

@@ -54,15 +54,15 @@ final class FileComparison {
     if (entry < 0 || (mode & Index.CONFLICTED) != 0) {
       return CLEAN;
     }
-    // A directory that is not watched is gone, or is now a link.
-    Stat stat = tree.watches().has(Disk.parent(path)) ? tree.stat(path) : Stat.ABSENT;
+    Stat stat = tree.stat(Disk.withoutSlash(path));
     if ((mode & Index.SKIPPED) != 0) {
-      return tree.stat(Disk.withoutSlash(path)).isAbsent() ? CLEAN : UNSURE;
+      return stat.isAbsent() ? CLEAN : UNSURE;
     }
     if (mode != Index.FILE && mode != Index.EXECUTABLE && mode != Index.LINK) {
       return UNSURE;
     }
-    if (stat.isAbsent()) {
+    // If it is there and its directory is not watched, then it was reached through a link.
+    if (stat.isAbsent() || (stat.exists() && !tree.watches().has(Disk.parent(path)))) {
       return 'D';
     }
     if (mode == Index.LINK || !stat.isRegular()) {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
@@ -107,15 +108,17 @@ final class LiveStatus {
    * Brings the status up to date. If this throws, the whole is of no more use.
    *
    * @param touched whether each path has only been edited
+   * @return whether a submodule changed, which may matter further up though it shows no more here
    */
-  void follow(NavigableMap<String, Boolean> touched, long askedAt) throws IOException {
+  boolean follow(NavigableMap<String, Boolean> touched, long askedAt) throws IOException {
     ScanNeeded.unless(canFollow && otherFiles.hold());
     Refs oldRefs = refs;
     Index oldIndex = index;
     followRefs();
     NavigableSet<String> rewritten = followIndex();
     Set<String> doubtful = new HashSet<>(doubtfulPaths);
-    doubtful.addAll(submodules.changed(askedAt));
+    List<String> changedSubmodules = submodules.changed(askedAt);
+    doubtful.addAll(changedSubmodules);
     witnesses.changedRepositories().forEach(dotGit -> touched.put(dotGit, false));
     if (!ignoreFiles.hold()) {
       ignoreFiles.clear();
@@ -132,6 +135,7 @@ final class LiveStatus {
     if (!refs.head().equals(status.head) || !changes.equals(status.changes)) {
       status = new Status(settings.layout, refs.head(), changes);
     }
+    return !changedSubmodules.isEmpty();
   }
 
   /** Estimates the bytes that it takes, in the kernel too. */

@@ -13,7 +13,7 @@ final class Repository {
   /**
    * A status, and how it was come by.
    *
-   * @param version grows whenever the status is worked out again
+   * @param version grows whenever the status, or a submodule's, is worked out again
    * @param touched the number of changes that were noticed on the way
    * @param wasDropped whether this call found an earlier status out of date
    */
@@ -86,10 +86,9 @@ final class Repository {
     return new Answer(last.status(), version, isHit, noticed, wasDropped);
   }
 
-  private static boolean follows(
-      LiveStatus last, NavigableMap<String, Boolean> touched, long askedAt) {
+  private boolean follows(LiveStatus last, NavigableMap<String, Boolean> touched, long askedAt) {
     try {
-      last.follow(touched, askedAt);
+      version += last.follow(touched, askedAt) ? 1 : 0;
       return true;
     } catch (IOException e) {
       return false;

@@ -18,7 +18,7 @@ import org.libcache.gitstatus.watch.WatchedTree;
  */
 final class UntrackedFiles {
   /** In a search for a witness, the first few names nearly always have one. */
-  private static final int NAMES_AT_ONCE = 16;
+  private static final int FIRST_NAMES = 16;
 
   private final WorkTree tree;
   private final Index index;
@@ -134,7 +134,7 @@ final class UntrackedFiles {
         untracked.add(path);
       }
     }
-    for (String path : tree.rules().notIgnored(untracked)) {
+    for (String path : tree.notIgnored(untracked)) {
       if (!path.endsWith("/")) {
         listed.add(path);
       } else if (!listsEach) {
@@ -170,10 +170,10 @@ final class UntrackedFiles {
 
   /** It tries files before directories, so that the way to watch is short. */
   private @Nullable String findWitness(List<String> paths) throws IOException {
-    for (int from = 0; from < paths.size(); from += NAMES_AT_ONCE) {
-      List<String> some = paths.subList(from, Math.min(paths.size(), from + NAMES_AT_ONCE));
+    for (int from = 0, to = FIRST_NAMES; from < paths.size(); from = to, to *= 2) {
+      List<String> some = paths.subList(from, Math.min(paths.size(), to));
       List<String> directories = new ArrayList<>();
-      for (String path : tree.rules().notIgnored(typed(some))) {
+      for (String path : tree.notIgnored(typed(some))) {
         if (!path.endsWith("/")) {
           return path;
         }

@@ -68,8 +68,9 @@ final class Update {
     boolean isRule = Disk.name(path).equals(".gitattributes") && index.tracks(Disk.parent(path));
     ScanNeeded.unless(!isRule && !path.equals(".gitmodules") && !path.equals(".git"));
     Stat stat = tree.stat(path);
+    boolean hasOtherNames = stat.isRegular() && stat.links() > 1;
     ScanNeeded.unless(
-        !stat.isRegular() || stat.links() == 1); // It may be tracked under another name.
+        !hasOtherNames || (index.find(path) < 0 && !index.mayHaveInode(stat.inode())));
     if (!isEdit || !stat.isDirectory()) {
       return isEdit;
     }
@@ -100,7 +101,8 @@ final class Update {
     if (index.find(path) >= 0) {
       working.compare(path);
     } else {
-      ScanNeeded.unless(namesAreSure(path));
+      ScanNeeded.unless(
+          !isOpaque(Disk.parent(path)) && !(ignoresCase() && index.mayHaveInAnyCase(path)));
       if (Disk.name(path).equals(".git")) {
         untracked.relist(path);
       }
@@ -112,7 +114,8 @@ final class Update {
     String directory = path + "/";
     ScanNeeded.unless(
         !path.isEmpty()
-            && namesAreSure(path)
+            && !ignoresCase()
+            && !isOpaque(Disk.parent(path))
             && Disk.within(index.submodules(), directory).isEmpty());
     redone.add(directory);
     working.compare(path);
@@ -132,9 +135,8 @@ final class Update {
     untracked.relist(path);
   }
 
-  /** Says whether a name that has no entry is surely not tracked. */
-  private boolean namesAreSure(String path) {
-    return !tree.config().isOn("core.ignorecase", false) && !isOpaque(Disk.parent(path));
+  private boolean ignoresCase() {
+    return tree.config().isOn("core.ignorecase", false);
   }
 
   private boolean isOpaque(String directory) {

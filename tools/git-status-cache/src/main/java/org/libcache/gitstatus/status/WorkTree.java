@@ -1,5 +1,7 @@
 package org.libcache.gitstatus.status;
 
+import java.io.IOException;
+import java.util.List;
 import org.libcache.gitstatus.git.Config;
 import org.libcache.gitstatus.git.Index;
 import org.libcache.gitstatus.git.Layout;
@@ -27,7 +29,7 @@ record WorkTree(Layout layout, Config config, Index index, WatchedTree watches, 
     if (!watches.add(directory, true)) {
       return true;
     }
-    if (hidesSomething(directory)) {
+    if (index.is(directory, Index.SKIPPED)) {
       watchAllIn(directory);
       return false;
     }
@@ -39,19 +41,34 @@ record WorkTree(Layout layout, Config config, Index index, WatchedTree watches, 
   }
 
   /**
-   * Says whether a sparse checkout keeps a directory's entries or ignore rules where only git sees
-   * them. Everything in such a one is watched.
+   * Says whether a directory is in one that a sparse index has as a single entry. Only git knows
+   * its files, so everything in it is watched.
    */
   boolean isOpaque(String directory) {
     return index.anyIs(Index.SKIPPED)
-        && (hidesSomething(directory)
-            || (!directory.isEmpty() && isOpaque(Disk.parent(directory))));
+        && !directory.isEmpty()
+        && (index.is(directory, Index.SKIPPED) || isOpaque(Disk.parent(directory)));
   }
 
-  private boolean hidesSomething(String directory) {
+  /** Returns those of some untracked paths that are not ignored. */
+  List<String> notIgnored(List<String> paths) throws IOException {
+    boolean readsIndex =
+        index.anyIs(Index.SKIPPED)
+            && paths.stream().map(Disk::parent).distinct().anyMatch(this::hasRulesInIndex);
+    ScanNeeded.unless(!readsIndex || paths.stream().noneMatch(this::mayMatchAnEntry));
+    return rules.notIgnored(paths, readsIndex);
+  }
+
+  private boolean hasRulesInIndex(String directory) {
     String file = directory + ".gitignore";
-    return index.is(directory, Index.SKIPPED)
-        || (config.listsUntracked() && index.is(file, Index.SKIPPED) && !stat(file).isRegular());
+    return (index.is(file, Index.SKIPPED) && !stat(file).isRegular())
+        || (!directory.isEmpty() && hasRulesInIndex(Disk.parent(directory)));
+  }
+
+  private boolean mayMatchAnEntry(String path) {
+    return path.matches("(?s).*[*?\\[\\\\].*")
+        || index.tracks(Disk.asDirectory(path))
+        || index.find(Disk.withoutSlash(path)) >= 0;
   }
 
   private void watchAllIn(String directory) {

@@ -75,7 +75,7 @@ final class WorkingChanges {
       changes.putAll(porcelain.working(unsure));
       unlisted.clear();
       for (String path : conflicted.isEmpty() ? Set.<String>of() : unsure) {
-        if (!changes.containsKey(path) && comparison.compare(path) == 'D') {
+        if (!changes.containsKey(path) && comparison.compare(path) != FileComparison.CLEAN) {
           unlisted.add(path);
         }
       }

@@ -11,6 +11,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.libcache.files.Libc;
 import org.libcache.gitstatus.system.Disk;
+import org.libcache.gitstatus.system.Stat;
 
 /**
  * One work tree's watched directories, and the paths that have been touched in them. Only {@link
@@ -107,11 +108,11 @@ public final class WatchedTree {
       directories.put(path, directory);
       return true;
     }
-    // git passes over an untracked directory that it cannot read.
-    boolean isHarmless =
-        result == -Libc.ENOENT
-            || result == -Libc.ENOTDIR
-            || (result == -Watcher.EACCES && !isTracked);
+    // git sees nothing in a directory that it cannot read, except tracked files if it can search
+    // it.
+    boolean isClosed =
+        result == -Watcher.EACCES && !(isTracked && Stat.of(absolute + ".").exists());
+    boolean isHarmless = result == -Libc.ENOENT || result == -Libc.ENOTDIR || isClosed;
     if (!isHarmless) {
       isComplete = false;
       retryAt = System.nanoTime() + RETRY_NANOS;
@@ -123,17 +124,11 @@ public final class WatchedTree {
   private int watch(String absolute, Directory directory) {
     // A slash at the end would make the kernel follow a link.
     int watch = watcher.add(Disk.withoutSlash(absolute), true, directory);
-    if (watch < 0) {
-      return watch;
-    }
-    int fault =
-        Disk.isShared(absolute)
-            ? -Watcher.ENOSPC
-            : Disk.isSearchable(absolute) ? 0 : -Watcher.EACCES;
-    if (fault != 0) {
+    if (watch >= 0 && (Disk.isShared(absolute) || !Disk.isSearchable(absolute))) {
       watcher.remove(watch, directory);
+      return Stat.of(Disk.withoutSlash(absolute)).isAbsent() ? -Libc.ENOENT : -Watcher.ENOSPC;
     }
-    return fault != 0 ? fault : watch;
+    return watch;
   }
 
   public void addGitDirectory(String absolute) {
