@@ -17,6 +17,7 @@ final class MachineGauge implements Gauge {
   @Override
   public void openFiles() {
     own.openFiles();
+    KernelFile.read(root, "proc/pressure/memory");
     read();
   }
 
@@ -28,9 +29,11 @@ final class MachineGauge implements Gauge {
     if (total <= 0 || available < 0 || available > total) {
       return null;
     }
-    int stalls = KernelFile.read(root, "proc/pressure/memory").stallPercent();
-    long used = Math.max(0, total - available - spareInZfs());
-    return own.complete(Reading.of(used, total).withStalls(stalls), misfiled(info));
+    Reading reading = Reading.of(Math.max(0, total - available - spareInZfs()), total);
+    if (reading.excess() > -4 * reading.margin()) { // or no stalls could bring the mark this low
+      reading = reading.withStalls(KernelFile.read(root, "proc/pressure/memory").stallPercent());
+    }
+    return own.complete(reading, misfiled(info));
   }
 
   private static long misfiled(KernelFile info) {

@@ -58,7 +58,9 @@ final class Pace {
       idleNanos =
           untilPastMark(reading, isMoving ? 4.0 * rise * SECOND / Math.max(1, now - lastAt) : 0);
     } else {
-      idleNanos = Math.max(4 * safeNanos, isMoving ? MOVING_HEAP_NANOS : SECOND);
+      // Caches that have so little of the heap could not make room in it.
+      long stillNanos = reading.used() < reading.mark() / 8 ? 2 * SECOND : SECOND;
+      idleNanos = Math.max(4 * safeNanos, isMoving ? MOVING_HEAP_NANOS : stillNanos);
     }
     lastUsed = reading.used();
     lastAt = now;
