@@ -2,6 +2,8 @@ package org.libcache.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.lang.management.BufferPoolMXBean;
+import java.lang.management.ManagementFactory;
 import java.lang.ref.Reference;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
@@ -66,6 +68,9 @@ class FootprintTest {
   }
 
   public static void main(String[] args) {
+    // The monitor would load these once for the process, in the middle of the measuring.
+    ManagementFactory.getRuntimeMXBean().getInputArguments();
+    ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class);
     for (boolean plain : List.of(false, true)) {
       var attributes = CacheAttributes.<Integer, Object>builder().countLimit(ENTRIES);
       attributes.plainWeighting(plain).timeToLive(Duration.ofHours(1));

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 class LayersTest {
   private static final Map<String, Set<String>> USES =
       Map.of(
-          "", Set.of("tier", "pressure", "rules", "expiry", "table", "support"),
+          "", Set.of("tier", "pressure", "gauge", "rules", "expiry", "table", "support"),
           "tier", Set.of("rules", "expiry", "table", "support"),
           "pressure", Set.of("gauge", "rules", "support"),
           "rules", Set.of("policy", "expiry", "table"),

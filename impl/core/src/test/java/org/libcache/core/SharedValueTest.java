@@ -29,16 +29,13 @@ class SharedValueTest {
   private final List<Object> released = new ArrayList<>();
   private final CacheAttributes.Builder<Integer, Object> attributes = CacheAttributes.builder();
   private long now;
+  private long keys;
   private Cache<Integer, Object> cache;
 
   /** Pretends that memory has room for 10,000 keys. */
   private final PressureMonitor monitor =
       new PressureMonitor(
-          List.of(
-              () -> Reading.of(cache == null ? 0 : cache.stats().keyCount() << 16, 10_000 << 16)),
-          () -> now,
-          () -> {},
-          false);
+          List.of(() -> Reading.of(keys << 16, 10_000 << 16)), () -> now, () -> {}, false);
 
   @AfterEach
   void checkInvariants() {
@@ -139,7 +136,12 @@ class SharedValueTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void pressureShedsAValuesColdKeysEvenWhileItIsHeld(boolean isHeld) {
-    attributes.valueRelease(released::add);
+    attributes.valueRelease(released::add).keyRelease(key -> keys--);
+    attributes.keyRetain(
+        key -> {
+          keys++;
+          return key;
+        });
     create();
     cache.put(-1, "one", 1);
     cache.put(-2, "one", 1);
