@@ -27,7 +27,8 @@ void stack_prepare(void) {
  * A coroutine's stack may be a local array, and so lie within the thread's. A mark that an ended
  * coroutine left behind costs only speed.
  */
-__attribute__((noinline)) static bool stack_has_mark(const uintptr_t *word, const uintptr_t *end) {
+__attribute__((noinline, no_sanitize_address, no_sanitize_thread)) static bool stack_has_mark(
+    const uintptr_t *word, const uintptr_t *end) {
   while (word < end && *word != coroutine_mark) {
     word++;
   }
